@@ -1,0 +1,1 @@
+"""Reader drivers. The core finds them by name, through the entry points `gcc_tag.readers`."""

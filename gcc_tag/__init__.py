@@ -1,0 +1,1 @@
+"""Put a place on an RFID tag and read it back."""

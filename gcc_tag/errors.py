@@ -1,0 +1,61 @@
+"""Every error of the toolkit. The class says what the caller can do; the message says why."""
+
+
+class GccTagError(Exception):
+    """The root of all errors raised by gcc-tag."""
+
+
+class InputError(GccTagError, ValueError):
+    """A position, code, file or option cannot be used as given."""
+
+
+class StorageError(GccTagError):
+    """A log, trace or output file cannot be opened or written."""
+
+
+class ReaderError(GccTagError):
+    """The reader is missing, busy, silent or faulty."""
+
+
+class GpsError(GccTagError):
+    """The GPS is unavailable, or has no fix that can be trusted."""
+
+
+class NoTagError(GccTagError):
+    """No tag came, or stayed long enough, before the deadline. Nothing was written."""
+
+
+class NoLocationError(GccTagError):
+    """The tag holds no valid location, and the operation needs one."""
+
+
+class RefusedError(GccTagError):
+    """The operation was refused and the tag is untouched."""
+
+
+class AmbiguousTagError(RefusedError):
+    """Several tags could be meant."""
+
+
+class TagOccupiedError(RefusedError):
+    """The tag holds another code or someone else's data."""
+
+
+class TagTooSmallError(RefusedError):
+    """The tag has too little user memory."""
+
+
+class TagLockedError(RefusedError):
+    """The tag is locked, or wants a password or key that was not given."""
+
+
+class UnsupportedTagError(RefusedError):
+    """This kind of tag, or this reader, cannot do what was asked."""
+
+
+class WriteNotConfirmedError(GccTagError):
+    """Writing began but could not be verified. Present the same tag again."""
+
+    def __init__(self, message: str, tag: str = "") -> None:
+        super().__init__(message)
+        self.tag = tag
