@@ -1,0 +1,24 @@
+"""Keeps names from users and tags plain text in spreadsheets, XML and HTML."""
+
+import re
+
+# The first characters that make a cell a formula (OWASP, "CSV Injection"). Apostrophes before one
+# count too, so that taking one apostrophe off always gives the name back.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# XML 1.0 cannot carry these, not even as character references.
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_XML_ESCAPES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"}
+    # A parser would turn these into spaces or line feeds.
+    | {"\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Return text for a CSV cell, with an apostrophe before what a spreadsheet would compute."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def xml_text(text: str) -> str:
+    """Return text for an XML or HTML element or attribute. What XML forbids becomes U+FFFD."""
+    return _NOT_XML.sub("\ufffd", text).translate(_XML_ESCAPES)
