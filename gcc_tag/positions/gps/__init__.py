@@ -1,0 +1,1 @@
+"""Positions from a GPS receiver, from gpsd or from a recorded log."""
