@@ -1,0 +1,1 @@
+"""Simulated 13.56 MHz readers and tags."""

@@ -1,0 +1,151 @@
+"""A simulated reader with its field, clock and faults: the object that tests hold."""
+
+from __future__ import annotations
+
+import itertools
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterable
+
+from gcc_tag.errors import InputError
+from gcc_tag_sim.catalog import find_model, make_tag
+from gcc_tag_sim.clock import Clock
+from gcc_tag_sim.faults import Faults
+from gcc_tag_sim.field import Field
+from gcc_tag_sim.port import SimPort
+from gcc_tag_sim.serial_device import SerialDevice
+from gcc_tag_sim.switches import Switch, settle
+from gcc_tag_sim.tag import SimTag
+
+_instances: weakref.WeakValueDictionary[str, Simulator] = weakref.WeakValueDictionary()
+_tokens = itertools.count(1)
+
+
+def by_token(token: str) -> Simulator:
+    """Return the simulator whose `address` has this token."""
+    try:
+        return _instances[token]
+    except KeyError:
+        raise InputError(
+            f"There is no simulator {token!r} in this process. An address with instance= works "
+            "only in the process that made the Simulator, while that object is kept."
+        ) from None
+
+
+def switches_of(model: str) -> dict[str, Switch]:
+    """Return the switches that a model takes."""
+    known: dict[str, Switch] = {}
+    for base in reversed(find_model(model).device.__mro__):
+        known |= vars(base).get("SWITCHES", {})
+    return known
+
+
+class Simulator:
+    """One simulated reader. Its methods may be called from any thread."""
+
+    def __init__(
+        self,
+        model: str,
+        tags: Iterable[SimTag | str] | None = None,
+        *,
+        timing: bool = False,
+        realtime: bool = False,
+        on_change: Callable[[], object] | None = None,
+        **switches: object,
+    ) -> None:
+        entry = find_model(model)
+        self.model = model
+        self.kind = entry.device.kind
+        self.driver = entry.driver
+        self.switches = settle(model, switches_of(model), {**entry.presets, **switches})
+        self.faults = Faults()
+        self._clock = Clock(Switch(False, "").parse("realtime", realtime))
+        self._field = Field(self.faults, self.switches, on_change or (lambda: None))
+        if tags is None:
+            tags = [entry.default_chip]
+        for tag in [tags] if isinstance(tags, str | SimTag) else tags:
+            self.place(tag)
+        timing = Switch(False, "").parse("timing", timing)
+        self.device = entry.device(self._clock, self._field, timing)
+        self.plug()
+        self._field.on_move = self.device.field_changed
+        self._token = str(next(_tokens))
+        _instances[self._token] = self
+
+    @property
+    def address(self) -> str:
+        """What `gcc_tag.open_reader` takes to open this very simulator."""
+        return f"sim:{self.model}?instance={self._token}"
+
+    @property
+    def tags(self) -> list[SimTag]:
+        with self._clock.lock:
+            self._clock.run_due()
+            return list(self._field.tags)
+
+    def place(self, tag: SimTag | str) -> SimTag:
+        """Bring a tag, or a new one of the named chip, into the field, and out of any other."""
+        if isinstance(tag, str):
+            tag = make_tag(tag)
+        with self._clock.lock:
+            self._field.place(tag)
+            self._clock.wake()
+        return tag
+
+    def remove(self, tag: SimTag) -> None:
+        """Take a tag out of the field, if it is there."""
+        with self._clock.lock:
+            self._field.remove(tag)
+            self._clock.wake()
+
+    def clear(self) -> None:
+        with self._clock.lock:
+            for tag in self._field.tags:
+                self.remove(tag)
+
+    def now(self) -> float:
+        return self._clock.now()
+
+    def sleep(self, seconds: float) -> None:
+        self._clock.sleep(seconds)
+
+    def at(self, seconds: float, callback: Callable[[], object]) -> None:
+        """Run `callback` when the clock is `seconds` further on."""
+        self._clock.schedule(self._clock.now() + seconds, callback)
+
+    @property
+    def commands(self) -> deque[bytes]:
+        """The host's latest frames or APDUs."""
+        return self.device.commands
+
+    @property
+    def exchanges(self) -> int:
+        return self.device.exchanges
+
+    @property
+    def bytes_in(self) -> int:
+        return self.device.bytes_in
+
+    @property
+    def bytes_out(self) -> int:
+        return self.device.bytes_out
+
+    def unplug(self) -> None:
+        with self._clock.lock:
+            self.device.unplug()
+
+    def plug(self) -> None:
+        """Power the reader up again. Ports and slots from before stay dead."""
+        with self._clock.lock:
+            self.device.plug()
+
+    def open_port(self, baud: int) -> SimPort:
+        return SimPort(self._serial_device(), baud)
+
+    def _serial_device(self) -> SerialDevice:
+        if not isinstance(self.device, SerialDevice):
+            raise InputError(f"The simulated {self.model} is a PC/SC reader, with no serial port.")
+        return self.device
+
+    def __repr__(self) -> str:
+        return f"<simulated {self.model} with {len(self._field.tags)} tag(s)>"
