@@ -1,0 +1,1 @@
+"""Work on many tags: the log, batches, audits, exports and maps."""
