@@ -1,0 +1,174 @@
+"""Positions, coordinates and altitudes as people type and paste them.
+
+Plain numbers are read here without a regular expression, so that commands start quickly.
+Every other form is left to modules that are imported when one turns up.
+"""
+
+from __future__ import annotations
+
+import math
+
+from gcc_tag.code import Location
+from gcc_tag.errors import InputError
+
+FOOT = 0.3048
+ABSENT_WORDS = ("none", "absent")
+METRES_PER_UNIT = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet"), FOOT),
+}
+
+_LONGEST_TEXT = 400
+_LONGEST_QUOTE = 60
+_PLAIN = {
+    # Full-width forms, from East Asian keyboards.
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+    **str.maketrans("−‐‑‒–—﹣", "-" * 7),
+    **str.maketrans("º˚∘", "°" * 3),
+    **str.maketrans("′’‘ʹʼ´`", "'" * 7),
+    **str.maketrans("″”“ʺ˝", '"' * 5),
+    # Invisible marks that come along when text is copied from a page.
+    **dict.fromkeys((0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF), ""),
+}
+
+
+def parse_position(text: str) -> Location:
+    """Read a position: decimal degrees, degrees with minutes and seconds, or a map link.
+
+    Latitude comes first unless letters or labels say otherwise. A third value is the altitude,
+    and `none` stands for an absent coordinate. Anything ambiguous is an InputError.
+    """
+    _require_text(text, "position")
+    first, comma, second = text.partition(",")
+    if comma and ("." in text or second.startswith(" ")) and "e" not in text.lower():
+        latitude, longitude = plain_number(first), plain_number(second)
+        if latitude is not None and longitude is not None:
+            return Location(latitude, longitude)
+    bare = text.strip().strip("<>\"'")
+    if bare[:4].lower() == "geo:" or ("/" in bare and _starts_like_address(bare)):
+        from gcc_tag.positions.links import parse_link
+
+        return parse_link(bare if ":" in bare.partition("/")[0] else f"https://{bare}")
+    from gcc_tag.positions.notation import read_position
+
+    return read_position(_tidy(text, "position"))
+
+
+def parse_coordinate(text: str, axis: str) -> float:
+    """Read one coordinate in degrees. The axis is "latitude" or "longitude" ("lat", "lon")."""
+    if axis not in ("latitude", "longitude"):
+        if axis not in ("lat", "lon"):
+            raise InputError(f"The axis is 'latitude' or 'longitude', not {axis!r}.")
+        axis = "latitude" if axis == "lat" else "longitude"
+    _require_text(text, axis)
+    degrees = plain_number(text.replace(",", "."))
+    if degrees is None:
+        from gcc_tag.positions.notation import read_coordinate
+
+        degrees = read_coordinate(_tidy(text, axis), axis)
+    limit = 90 if axis == "latitude" else 180
+    if abs(degrees) > limit:
+        raise InputError(
+            f"{axis.capitalize()} {degrees:.12g} is outside -{limit} to {limit}. Check it."
+        )
+    return degrees + 0.0
+
+
+def parse_altitude(text: str) -> float | None:
+    """Read an altitude in metres: `10`, `10 m`, `33 ft`, `inf`, or `none` for absent."""
+    _require_text(text, "altitude")
+    number, unit = split_unit(_tidy(text, "altitude"))
+    if number in (*ABSENT_WORDS, "nan"):
+        return None
+    if number.removeprefix("+") in ("inf", "infinity", "∞"):
+        return math.inf
+    value = grouped_number(number)
+    if value is None:
+        raise InputError(
+            f"{quote(text)} is not an altitude. Give metres or feet, as in 10, 10m or 33ft."
+        )
+    return Location(None, None, value * (unit or 1.0)).altitude
+
+
+def plain_number(text: str) -> float | None:
+    """Return the value of a finite number in ASCII digits, or None for any other text."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if text.isascii() and "_" not in text and math.isfinite(value) else None
+
+
+def grouped_number(text: str, decimal_mark: str | None = None) -> float | None:
+    """Read a number that may have a decimal comma and thousands marks; None if it is not one.
+
+    `1,234` is an InputError unless the decimal mark is known.
+    """
+    if "," in text and "." in text:
+        decimal_mark = "," if text.rfind(",") > text.rfind(".") else "."
+    elif text.count(",") == 1 and (decimal_mark == "," or not _is_grouped(text, ",")):
+        decimal_mark = ","
+    elif text.count(",") == 1 and decimal_mark is None:
+        raise InputError(
+            f"The comma in {quote(text)} could mark thousands or decimals. "
+            f"Write {text.replace(',', '')} or {text.replace(',', '.')}."
+        )
+    else:
+        decimal_mark = "."
+    whole, mark, fraction = text.partition(decimal_mark)
+    for thousands in ",. '":
+        if thousands in whole:
+            if not _is_grouped(whole, thousands):
+                return None
+            whole = whole.replace(thousands, "")
+    return plain_number(f"{whole}.{fraction}" if mark else whole)
+
+
+def split_unit(text: str) -> tuple[str, float | None]:
+    """Split a length into its number, in lower case, and the metres in its unit, if it has one."""
+    text = text.lower()
+    for name, metres in (*METRES_PER_UNIT.items(), ("'", FOOT)):
+        if text.endswith(name):
+            return text.removesuffix(name).rstrip(), metres
+    return text, None
+
+
+def plain_marks(text: str) -> str:
+    """Replace typographic marks and spaces with those of a keyboard."""
+    return " ".join((text if text.isascii() else text.translate(_PLAIN)).split())
+
+
+def quote(text: str) -> str:
+    """Return text for a message: short, and with no control character."""
+    text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+    return f"“{text}”" if text.isprintable() else repr(text)
+
+
+def _is_grouped(text: str, mark: str) -> bool:
+    first, *others = text.lstrip("+-").split(mark)
+    return (
+        first.isdigit()
+        and len(first) <= 3
+        and not first.startswith("0")
+        and all(len(group) == 3 and group.isdigit() for group in others)
+    )
+
+
+def _starts_like_address(text: str) -> bool:
+    start = text.partition("/")[0]
+    ending = start.rpartition(".")[2]
+    return "://" in text or ("." in start and len(ending) > 1 and ending.isalpha())
+
+
+def _require_text(text: object, what: str) -> None:
+    if not isinstance(text, str):
+        raise InputError(f"The {what} must be text here, not {type(text).__name__}.")
+
+
+def _tidy(text: str, what: str) -> str:
+    if len(text) > _LONGEST_TEXT:
+        raise InputError(f"{quote(text)} is too long for one {what}. Check what was pasted.")
+    text = plain_marks(text)
+    if not text:
+        raise InputError(f"The {what} is empty. Give a value, or the word none.")
+    return text
