@@ -42,6 +42,7 @@ class NoFix(Enum):
         "The GPS reports a position that was entered or surveyed earlier, not measured now. "
         "Take it out of manual, base-station or timing mode."
     )
+    UNPLUGGED = "gpsd has no GPS receiver. Plug one in, or name its port when you start gpsd."
 
 
 Report = Fix | NoFix

@@ -1,0 +1,100 @@
+"""The reports of gpsd, after its manual page gpsd_json. No I/O."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+from gcc_tag.positions.gps.fix import Fix, NoFix, Report, measured_location
+from gcc_tag.positions.gps.nmea import find_sentences
+from gcc_tag.positions.gps.tracker import Tracker
+
+# The receiver's own sentences are asked for too: gpsd 3.22 reports an RMC whose mode is
+# "simulated" or "manual" as an ordinary fix.
+WATCH = b'?WATCH={"enable":true,"json":true,"nmea":true};\n'
+
+_LONGEST_LINE = 65_536
+_MODE_2D, _MODE_3D = 2, 3
+# Ordinary, differential, RTK fixed, RTK float, P(Y) code. An ordinary fix may have no status.
+_MEASURED_STATUSES = (None, 1, 2, 3, 4, 9)
+_REFUSED_STATUSES: dict[float | None, NoFix] = {
+    5: NoFix.ESTIMATED,
+    6: NoFix.ESTIMATED,
+    7: NoFix.MANUAL,
+    8: NoFix.SIMULATED,
+}
+_RECEIVER_PATIENCE = 3.0
+
+
+class GpsdDecoder:
+    def __init__(self) -> None:
+        #: Whether the peer has sent anything in gpsd's protocol.
+        self.is_gpsd = False
+        self.has_no_receiver = False
+        self._unfinished = b""
+        self._sentences = Tracker()
+        self._receiver: object = None
+        self._last_fix_at = -math.inf
+
+    def feed(self, data: bytes, now: float) -> list[Report]:
+        """Return the reports that these bytes, which came at `now` seconds, complete."""
+        *lines, rest = (self._unfinished + data).split(b"\n")
+        self._unfinished = rest if len(rest) <= _LONGEST_LINE else b""
+        return [report for line in lines if (report := self._read_line(line, now))]
+
+    def _read_line(self, line: bytes, now: float) -> Report | None:
+        if not line.startswith(b"{"):
+            for sentence, _ in find_sentences(line):
+                self._sentences.take(sentence, now)
+            return None
+        try:
+            message = json.loads(line)
+        except (ValueError, RecursionError):
+            return None  # gpsd cuts long reports short
+        kind = message.get("class")
+        self.is_gpsd |= kind is not None
+        if kind == "TPV":
+            return self._from_receiver(message.get("device"), self._position(message, now), now)
+        if kind == "DEVICES":
+            self.has_no_receiver = not message.get("devices")
+        elif kind == "DEVICE":
+            self.has_no_receiver = message.get("activated") == 0
+            if self.has_no_receiver:
+                return self._from_receiver(message.get("path"), NoFix.UNPLUGGED, now)
+        return None
+
+    def _from_receiver(self, receiver: object, report: Report, now: float) -> Report | None:
+        """Keep to one of gpsd's receivers for as long as it has a fix."""
+        if receiver != self._receiver and now - self._last_fix_at <= _RECEIVER_PATIENCE:
+            return None
+        self._receiver = receiver
+        self._last_fix_at = now if isinstance(report, Fix) else -math.inf
+        return report
+
+    def _position(self, tpv: dict[str, Any], now: float) -> Report:
+        veto = self._sentences.refusal(now)
+        if veto is not None and veto is not NoFix.SEARCHING:
+            return veto
+        status, mode = _number(tpv, "status"), _number(tpv, "mode")
+        if status not in _MEASURED_STATUSES:
+            return _REFUSED_STATUSES.get(status, NoFix.SEARCHING)
+        # "altHAE" is above the ellipsoid, and the old "alt" is either, depending on the receiver.
+        altitude = _number(tpv, "altMSL") if mode == _MODE_3D else None
+        location = measured_location(_number(tpv, "lat"), _number(tpv, "lon"), altitude)
+        if mode not in (_MODE_2D, _MODE_3D) or location is None:
+            return NoFix.SEARCHING
+        return Fix(location, _accuracy(tpv))
+
+
+def _accuracy(tpv: dict[str, Any]) -> float | None:
+    horizontal, east, north = (_number(tpv, key) for key in ("eph", "epx", "epy"))
+    if horizontal is not None and horizontal > 0:
+        return horizontal
+    return math.hypot(east, north) if east and north else None
+
+
+def _number(message: dict[str, Any], key: str) -> float | None:
+    value = message.get(key)
+    # The comparison also drops NaN, and integers too large for a float.
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e100 else None
