@@ -6,7 +6,7 @@ import os
 import time as clock
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from gcc_tag.code import Location
 from gcc_tag.reading import Reading, Status
@@ -19,6 +19,9 @@ COLUMNS = (
     "uid, time, action, outcome, tag, epc, chip, reader, simulated, name, code, latitude, "
     "longitude, altitude, layout, checked, rssi, observer_latitude, observer_longitude, "
     "observer_altitude, detail, attempt, batch, claim"
+)
+_ACTIONS, _OUTCOMES = (
+    {word for words in get_args(union) for word in get_args(words)} for union in (Action, Outcome)
 )
 _NOWHERE = Location(None, None, None)
 
@@ -131,6 +134,10 @@ def from_row(row: tuple[Any, ...]) -> Event:
     uid, time, action, outcome, tag, epc, chip, reader, simulated, name, code = row[:11]
     place, (layout, checked, rssi), observer = row[11:14], row[14:17], row[17:20]
     detail, attempt, batch, claim = row[20:]
+    if action not in _ACTIONS or outcome not in _OUTCOMES:
+        raise ValueError(f"{action!r} with outcome {outcome!r} is unknown")
+    if bytes in map(type, row):
+        raise TypeError("it holds binary data")
     moment = datetime.fromisoformat(time)
     if moment.tzinfo is None:
         raise ValueError(f"the time {time} has no zone")
