@@ -1,0 +1,118 @@
+"""The order of writes that keeps a cut from leaving a wrong place.
+
+The unit being written can be left in any state. So at every step, junk in that unit must leave
+either no header, or a marker whose CRC fails.
+"""
+
+from dataclasses import dataclass
+
+from gcc_tag.code import CODE_SIZE
+from gcc_tag.layouts import tlv
+from gcc_tag.layouts.marks import BUSY, GUARD, SEALED_SIZE, VOID, is_marked
+from gcc_tag.layouts.memory import Container, UserMemory, is_blank
+from gcc_tag.layouts.plausibility import has_plausible_tail
+
+
+@dataclass(frozen=True)
+class Step:
+    """Whole units, to be written from the lowest up."""
+
+    offset: int
+    data: bytes
+
+    @property
+    def end(self) -> int:
+        return self.offset + len(self.data)
+
+
+def replace_all(memory: UserMemory, image: bytes, header: int) -> list[Step]:
+    """Put `image` at the start of the memory, whatever is there now."""
+    unit = memory.unit
+    if unit >= SEALED_SIZE:
+        return _replace_in_blocks(memory, image)
+    steps = []
+    if not _is_disarmed(memory, header):
+        steps += _guard(memory, len(image))
+        steps.append(Step(0, VOID[:unit].ljust(unit, b"\0")))
+
+    staged = image
+    if _is_exposed(image):
+        staged = image[:CODE_SIZE] + GUARD[: len(image) - CODE_SIZE] + image[SEALED_SIZE:]
+    # The marker goes first, so that a cut on a blank tag is known as ours.
+    trailer = CODE_SIZE // unit * unit
+    steps += [Step(trailer, staged[trailer:]), Step(unit, staged[unit:trailer])]
+    steps.append(Step(0, staged[:unit]))
+    if staged != image:
+        steps.append(Step(trailer, image[trailer:SEALED_SIZE]))
+    return [step for step in steps if step.data]
+
+
+def replace_message(memory: UserMemory, image: bytes, old: tlv.NdefTlv, header: int) -> list[Step]:
+    """Replace the message within its TLVs: length zero, the body, then the length."""
+    unit = memory.unit
+    commit = (old.offset + 1) // unit * unit
+    if old.length and commit == 0 and (unit >= SEALED_SIZE or _present_is_exposed(memory)):
+        return replace_all(memory, image, header)
+    steps = []
+    if old.length:
+        emptied = (image[: old.offset] + tlv.EMPTY).ljust(commit + unit, b"\0")
+        steps.append(Step(commit, emptied[commit : commit + unit]))
+    steps.append(Step(commit + unit, image[commit + unit :]))
+    return [*steps, Step(commit, image[commit : commit + unit])]
+
+
+def replace_file(memory: UserMemory, image: bytes) -> list[Step]:
+    """Replace a Type 4 NDEF file: length zero, the body, then the length."""
+    steps = [Step(0, bytes(2))] if any(memory.read(0, 2)) else []
+    steps.append(Step(2, image[2:]))
+    if any(image[:2]):
+        steps.append(Step(0, image[:2]))
+    return steps
+
+
+def _replace_in_blocks(memory: UserMemory, image: bytes) -> list[Step]:
+    """One block holds the whole code, marker and all, so the next block has to guard it."""
+    unit = memory.unit
+    first, second, rest = image[:unit], image[unit : 2 * unit], image[2 * unit :]
+    guard = Step(unit, BUSY.ljust(unit, b"\0"))
+    if not any(rest):
+        steps = [guard, Step(0, first), Step(2 * unit, rest), Step(unit, second)]
+    else:
+        # A message runs through the guard's block, so the first block stays void until that is in.
+        void = Step(0, VOID.ljust(unit, b"\0"))
+        steps = [guard, void, Step(unit, second + rest), Step(0, first)]
+    return [step for step in steps if step.data]
+
+
+def _is_disarmed(memory: UserMemory, header: int) -> bool:
+    """Whether the first unit keeps the tag from being read, whatever follows it."""
+    unit = memory.unit
+    first = memory.read(0, unit)
+    if first.startswith(VOID[:unit]):
+        return True
+    if first[0] == header:
+        return False
+    if memory.container is Container.TLV and first.startswith(tlv.EMPTY):
+        return True
+    return first in (bytes(unit), b"\xff" * unit) and is_blank(memory.read(0, SEALED_SIZE))
+
+
+def _guard(memory: UserMemory, limit: int) -> list[Step]:
+    """Mark the present content first, if junk in its first unit could make a bare code of it."""
+    if not _present_is_exposed(memory):
+        return []
+    unit = memory.unit
+    guarded = (memory.read(0, CODE_SIZE) + GUARD)[:limit]
+    starts = range(CODE_SIZE // unit * unit, len(guarded), unit)
+    return [Step(start, guarded[start : start + unit]) for start in reversed(starts)]
+
+
+def _present_is_exposed(memory: UserMemory) -> bool:
+    # On a new NTAG213 this byte starts a longitude of 1e-37, which spares a second read.
+    if memory.read(5, 1) == bytes([tlv.NDEF]):
+        return False
+    return _is_exposed(memory.read(0, SEALED_SIZE))
+
+
+def _is_exposed(data: bytes) -> bool:
+    return has_plausible_tail(data) and not is_marked(data)
