@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import os
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 
 from gcc_tag.errors import InputError
 from gcc_tag_sim.catalog import find_model, make_tag
@@ -14,6 +17,7 @@ from gcc_tag_sim.faults import Faults
 from gcc_tag_sim.field import Field
 from gcc_tag_sim.port import SimPort
 from gcc_tag_sim.serial_device import SerialDevice
+from gcc_tag_sim.slot import SimSlot, SlotDevice
 from gcc_tag_sim.switches import Switch, settle
 from gcc_tag_sim.tag import SimTag
 
@@ -141,6 +145,40 @@ class Simulator:
 
     def open_port(self, baud: int) -> SimPort:
         return SimPort(self._serial_device(), baud)
+
+    @contextlib.contextmanager
+    def serve_pty(self, link: str | os.PathLike[str] | None = None) -> Iterator[str]:
+        """Serve the reader on a pseudo-terminal, and give its path.
+
+        Unplugging ends that terminal, and plugging in makes another. `link` names a symbolic
+        link to make, which is then the path and leads to each in turn.
+        """
+        device = self._serial_device()
+        if os.name != "posix":
+            raise InputError(
+                f"This system has no pseudo-terminals. Use the reader sim:{self.model}."
+            )
+        from gcc_tag_sim.pty_server import PtyServer
+
+        server = PtyServer(device, None if link is None else Path(link))
+        with server.running():
+            yield server.path
+
+    def open_slot(self) -> SimSlot:
+        return SimSlot(self._slot_device())
+
+    def serve_vpcd(self, port: int = 35963) -> contextlib.AbstractContextManager[None]:
+        """Present the tags to pcscd, through the vsmartcard-vpcd driver on this computer."""
+        from gcc_tag_sim.vpcd_server import VpcdServer
+
+        if not 0 < port < 65536:
+            raise InputError(f"A TCP port is from 1 to 65535, not {port}.")
+        return VpcdServer(self._slot_device(), port).running()
+
+    def _slot_device(self) -> SlotDevice:
+        if not isinstance(self.device, SlotDevice):
+            raise InputError(f"The simulated {self.model} is a serial reader, with no PC/SC slot.")
+        return self.device
 
     def _serial_device(self) -> SerialDevice:
         if not isinstance(self.device, SerialDevice):
