@@ -74,6 +74,10 @@ def read_position(text: str) -> Location:
 
 def read_coordinate(text: str, axis: str) -> float:
     """Read one coordinate from text with plain marks."""
+    if text[0] + text[-1] == "()":
+        raise InputError(
+            f"The brackets of {quote(text)} may mean a negative number. Use a sign instead."
+        )
     inner = _unwrap(text)
     tokens = _tokenize(_with_decimal_commas(inner), text)
     if not _parts(_shape(tokens)):

@@ -20,7 +20,7 @@ METRES_PER_UNIT = {
 
 _LONGEST_TEXT = 400
 _LONGEST_QUOTE = 60
-_PLAIN = {
+_PLAIN: dict[int, int | str] = {
     # Full-width forms, from East Asian keyboards.
     **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
     **str.maketrans("−‐‑‒–—﹣", "-" * 7),
@@ -76,18 +76,23 @@ def parse_coordinate(text: str, axis: str) -> float:
 
 def parse_altitude(text: str) -> float | None:
     """Read an altitude in metres: `10`, `10 m`, `33 ft`, `inf`, or `none` for absent."""
+    return read_altitude(text, 1.0, None)
+
+
+def read_altitude(text: str, default_unit: float, decimal_mark: str | None) -> float | None:
+    """Like parse_altitude(), where a file tells the metres per unit and the decimal mark."""
     _require_text(text, "altitude")
     number, unit = split_unit(_tidy(text, "altitude"))
     if number in (*ABSENT_WORDS, "nan"):
         return None
     if number.removeprefix("+") in ("inf", "infinity", "∞"):
         return math.inf
-    value = grouped_number(number)
+    value = grouped_number(number, decimal_mark)
     if value is None:
         raise InputError(
             f"{quote(text)} is not an altitude. Give metres or feet, as in 10, 10m or 33ft."
         )
-    return Location(None, None, value * (unit or 1.0)).altitude
+    return Location(None, None, value * (unit or default_unit)).altitude
 
 
 def plain_number(text: str) -> float | None:
@@ -106,7 +111,10 @@ def grouped_number(text: str, decimal_mark: str | None = None) -> float | None:
     """
     if "," in text and "." in text:
         decimal_mark = "," if text.rfind(",") > text.rfind(".") else "."
-    elif text.count(",") == 1 and (decimal_mark == "," or not _is_grouped(text, ",")):
+    elif "." in text:
+        thousands_points = (text.count(".") > 1 or decimal_mark == ",") and is_grouped(text, ".")
+        decimal_mark = "," if thousands_points else "."
+    elif text.count(",") == 1 and (decimal_mark == "," or not is_grouped(text, ",")):
         decimal_mark = ","
     elif text.count(",") == 1 and decimal_mark is None:
         raise InputError(
@@ -118,7 +126,7 @@ def grouped_number(text: str, decimal_mark: str | None = None) -> float | None:
     whole, mark, fraction = text.partition(decimal_mark)
     for thousands in ",. '":
         if thousands in whole:
-            if not _is_grouped(whole, thousands):
+            if not is_grouped(whole, thousands):
                 return None
             whole = whole.replace(thousands, "")
     return plain_number(f"{whole}.{fraction}" if mark else whole)
@@ -144,7 +152,8 @@ def quote(text: str) -> str:
     return f"“{text}”" if text.isprintable() else repr(text)
 
 
-def _is_grouped(text: str, mark: str) -> bool:
+def is_grouped(text: str, mark: str) -> bool:
+    """Return whether the mark stands where it could separate thousands."""
     first, *others = text.lstrip("+-").split(mark)
     return (
         first.isdigit()

@@ -1,0 +1,78 @@
+"""`gcc-tag points`: show how a point file is understood."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import click
+
+from gcc_tag.cli.code_options import dialect_options, json_option
+from gcc_tag.cli.output import emit, plain, result, say
+from gcc_tag.cli.point_options import point_options
+from gcc_tag.code import AxisOrder, encode, rounding_error
+from gcc_tag.positions.display import format_altitude, format_degrees
+from gcc_tag.positions.points import Point, PointOptions, load_points
+
+_LINE = "{:>7}  {:>11}  {:>12}  {:>12}  {:<26}  {}"
+
+
+@click.command("points")
+@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@point_options
+@dialect_options
+@json_option
+def points_command(
+    file: str, columns: PointOptions, header: int, axis_order: AxisOrder, as_json: bool
+) -> None:
+    """Show how a point file is understood. No reader is needed.
+
+    FILE is CSV, TSV, XLSX, ODS, GeoJSON, GPX, KML, KMZ or an NMEA log; - is standard input.
+    Columns are found by their headings. If that fails, the message names the option to give.
+    """
+    loaded = load_points(file, columns)
+    if loaded.points and not as_json:
+        result(_LINE.format("Row", "Latitude", "Longitude", "Altitude", "Code", "Name"))
+    for point in loaded.points:
+        code = encode(point.location, header=header, axis_order=axis_order)
+        if as_json:
+            emit(_record(point, code))
+        else:
+            result(_line(point, code))
+    count = len(loaded.points)
+    used = ", ".join(f"{role} from “{plain(name)}”" for role, name in loaded.columns.items())
+    say(f"{loaded.format}: {count:,} point{'s' * (count != 1)}{'; ' * bool(used)}{used}.")
+    for notice in loaded.notices:
+        say(notice)
+
+
+def _line(point: Point, code: bytes) -> str:
+    place = point.location
+    return _LINE.format(
+        point.row,
+        format_degrees(place.latitude),
+        format_degrees(place.longitude),
+        format_altitude(place.altitude),
+        code.hex().upper(),
+        plain(point.name or ""),
+    ).rstrip()
+
+
+def _record(point: Point, code: bytes) -> dict[str, Any]:
+    """The coordinates are the file's, before rounding; error_m is how far the code is off."""
+    place = point.location
+    return {
+        "name": point.name,
+        "row": point.row,
+        "code": code.hex().upper(),
+        "header": code[0],
+        "latitude": _tidy(place.latitude),
+        "longitude": _tidy(place.longitude),
+        "altitude": _tidy(place.altitude),
+        "error_m": round(rounding_error(place), 4),
+    }
+
+
+def _tidy(value: float | None) -> float | None:
+    """Drop the last digits, which converting feet or minutes leaves behind."""
+    return value if value in (None, math.inf) else float(f"{value:.15g}")

@@ -1,0 +1,73 @@
+"""The values in cells: altitudes, grid coordinates and WKT points."""
+
+from __future__ import annotations
+
+import re
+
+from gcc_tag.errors import InputError
+from gcc_tag.positions.points.headings import unit_in
+from gcc_tag.positions.points.model import PointOptions
+from gcc_tag.positions.text import (
+    METRES_PER_UNIT,
+    grouped_number,
+    plain_marks,
+    plain_number,
+    quote,
+    read_altitude,
+    split_unit,
+)
+
+_NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "#n/a", "na", "null", "\\n"))
+_WKT = re.compile(r"(?:srid=(\d{1,9}); ?)?(multi)?point ?(zm|z|m)? ?\( ?(.*?) ?\)")
+
+
+def altitude_unit(heading: str, options: PointOptions) -> float:
+    """Return the metres in one unit of a column's altitudes."""
+    return METRES_PER_UNIT[options.alt_unit] if options.alt_unit else unit_in(heading) or 1.0
+
+
+def decimal_mark(options: PointOptions) -> str | None:
+    return {"point": ".", "comma": ","}.get(options.decimal or "")
+
+
+def altitude_cell(text: str, unit: float, mark: str | None) -> float | None:
+    """Return metres, or None for a cell that is blank or says that it has no value."""
+    if mark != "," and (value := plain_number(text)) is not None:
+        return value * unit
+    return None if text.strip().lower() in _NO_VALUE else read_altitude(text, unit, mark)
+
+
+def grid_cell(text: str, mark: str | None, what: str) -> float:
+    """Read an easting or a northing."""
+    value = None if mark == "," else plain_number(text)
+    if value is None:
+        value = grouped_number(plain_marks(text), mark)
+    if value is None:
+        raise InputError(f"The {what} {quote(text)} is not a number.")
+    return value
+
+
+def may_be_thousands(text: str, mark: str) -> bool:
+    """Return whether a length is like 1.234 or 1,234, which two conventions read differently."""
+    number = split_unit(plain_marks(text))[0]
+    return bool(re.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}", number))
+
+
+def is_wkt(text: str) -> bool:
+    return text.lstrip()[:10].lower().startswith(("point", "srid=", "multipoint"))
+
+
+def wkt_point(text: str, has_crs: bool) -> tuple[float, float, float | None]:
+    """Return x, y and z of `POINT (x y)` and its variants."""
+    match = _WKT.fullmatch(plain_marks(text).lower()) if len(text) < 400 else None
+    inner = (match[4].strip("()") if match[2] else match[4]) if match else ""
+    values = [plain_number(word) for word in inner.split()]
+    numbers = [value for value in values if value is not None]
+    counts = {"z": (3,), "m": (3,), "zm": (4,), None: (2, 3, 4)}
+    if not match or None in values or len(numbers) not in counts[match[3]]:
+        raise InputError(f"{quote(text)} is not one WKT point, such as POINT (-71.06 42.36).")
+    if match[1] not in (None, "4326", "4979") and not has_crs:
+        raise InputError(f"The point is not in WGS 84. Give --crs EPSG:{match[1]}.")
+    if not has_crs and (abs(numbers[0]) > 360 or abs(numbers[1]) > 360):
+        raise InputError("The point is not in degrees. Give its system with --crs EPSG:n.")
+    return numbers[0], numbers[1], numbers[2] if numbers[2:] and match[3] != "m" else None

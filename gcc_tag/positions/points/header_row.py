@@ -1,0 +1,174 @@
+"""Finds the row of headings among title rows, and the way that the table gives positions."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+
+from gcc_tag.errors import InputError
+from gcc_tag.positions.points import headings as known
+from gcc_tag.positions.points.cells import is_wkt
+from gcc_tag.positions.points.collector import Collector
+from gcc_tag.positions.points.columns import (
+    axis_candidates,
+    column_number,
+    grid_candidates,
+    listed,
+)
+from gcc_tag.positions.points.headings import words
+from gcc_tag.positions.text import parse_coordinate, parse_position, plain_number
+
+Row = tuple[int, list[str]]
+
+#: How many filled rows are searched for the headings.
+SEARCHED_ROWS = 100
+_SAMPLED_ROWS = 10
+
+
+class Kind(IntEnum):
+    """How a table gives positions. A higher value is stronger evidence of a heading row."""
+
+    GRID = 1
+    COMBINED = 2
+    ANGLES = 3
+
+
+@dataclass(frozen=True)
+class Header:
+    kind: Kind
+    #: Empty strings if the table has no headings.
+    cells: list[str]
+    #: The index of the first row of data among the filled rows.
+    start: int
+
+
+def find_header(sample: list[Row], collector: Collector) -> Header | None:
+    """Search the first filled rows of a table."""
+    options, projection = collector.options, collector.projection
+    rows = [cells for _, cells in sample]
+    given = [name for name in (options.lat, options.lon, options.x, options.y) if name]
+    kind = Kind.COMBINED if options.position else Kind.GRID if options.x else Kind.ANGLES
+    if wanted := given or ([options.position] if options.position else []):
+        names = {"".join(words(name)) or name for name in wanted if not column_number(name)}
+        if not names:
+            return _by_numbers(rows, [int(name) - 1 for name in wanted], kind)
+        for index, cells in enumerate(rows):
+            if names <= {"".join(words(cell)) or cell.strip() for cell in cells}:
+                return Header(kind, cells, index + 1)
+        return None
+    order = [Kind.ANGLES, Kind.COMBINED, Kind.GRID]
+    if projection and projection.is_grid:
+        order = [Kind.GRID, Kind.COMBINED, Kind.ANGLES]
+    for kind in order:
+        for index, cells in enumerate(rows):
+            if _is_header(kind, cells, rows[index + 1 : index + 1 + _SAMPLED_ROWS]):
+                return Header(kind, cells, index + 1)
+    return None
+
+
+def no_header(sample: list[Row], collector: Collector) -> InputError:
+    options = collector.options
+    widest = max((cells for _, cells in sample[:_SAMPLED_ROWS]), key=_filled, default=[])
+    if wanted := [
+        n for n in (options.lat, options.lon, options.x, options.y, options.position) if n
+    ]:
+        return InputError(f"No row has the columns {listed(wanted)}. It has: {listed(widest)}.")
+    if sum(map(_is_number, widest)) >= 2:
+        return InputError(
+            "It has no row of headings, so the order of the coordinates is unknown. Add one, or "
+            "give the columns by number, as in --lat 1 --lon 2."
+        )
+    return InputError(
+        f"No latitude and longitude columns were found among: {listed(widest)}. "
+        "Give --lat and --lon, or --position for one column with both."
+    )
+
+
+def position_columns(header: list[str], below: list[list[str]]) -> list[int]:
+    """Return the columns that hold whole positions, by their headings and their content."""
+    found = []
+    for index, heading in enumerate(header):
+        heading_words = words(heading)
+        if not heading_words or is_position(heading):
+            continue
+        named = stated_order(heading) or (
+            known.POSITION.intersection((*heading_words, "".join(heading_words)))
+            and not known.STATISTICS.intersection(heading_words)
+        )
+        cells = [cells[index] for cells in below if index < len(cells)]
+        if any(is_position(cell) and (named or names_its_axes(cell)) for cell in cells):
+            found.append(index)
+    return found
+
+
+def stated_order(heading: str) -> str | None:
+    """Return "lat-lon" or "lon-lat" for a heading that names both."""
+    text = "".join(words(heading))
+    match = re.search("lat(itude)?(and)?(lon|lng)|(lon|lng|long|longitude)(and)?lat", text)
+    return match and ("lat-lon" if match[0].startswith("lat") else "lon-lat")
+
+
+def names_its_axes(text: str) -> bool:
+    """Return whether a position has letters, labels or a form that fixes its order."""
+    return bool(
+        re.search(r"[a-df-z]|e(?![-+]\d)", re.sub("none|absent|deg|ft|[dm]", "", text.lower()))
+    )
+
+
+def is_position(text: str) -> bool:
+    if is_wkt(text):
+        return "(" in text
+    # A lone number with a decimal comma would pass for two whole degrees.
+    if _is_number(text) or not any(map(str.isdigit, text[:400])):
+        return False
+    try:
+        parse_position(text)
+    except InputError:
+        return False
+    return True
+
+
+def _is_header(kind: Kind, cells: list[str], below: list[list[str]]) -> bool:
+    if kind is Kind.ANGLES:
+        return bool(axis_candidates(cells, "latitude") and axis_candidates(cells, "longitude"))
+    if kind is Kind.GRID:
+        return all(grid_candidates(cells))
+    # A title has fewer cells than the rows below it, and a row of data is no heading.
+    return (
+        not any(is_position(cell) for cell in cells)
+        and bool(position_columns(cells, below))
+        and not (
+            below and _filled(cells) < _filled(below[0]) and not any(map(is_position, below[0]))
+        )
+    )
+
+
+def _by_numbers(rows: list[list[str]], columns: list[int], kind: Kind) -> Header | None:
+    """The data starts at the first row with a value in a given column."""
+    is_value = is_position if kind is Kind.COMBINED else _is_coordinate
+    wide = [(index, cells) for index, cells in enumerate(rows) if len(cells) > max(columns)]
+    if not any(all(is_value(cells[column]) for column in columns) for _, cells in wide):
+        return None
+    start = next(i for i, cells in wide if any(is_value(cells[column]) for column in columns))
+    above = rows[start - 1] if start else []
+    if len(above) > max(columns):
+        return Header(kind, above, start)
+    return Header(kind, [""] * len(rows[start]), start)
+
+
+def _is_coordinate(text: str) -> bool:
+    try:
+        return (
+            _is_number(text) or parse_coordinate(text.strip("NSEWnsew "), "longitude") is not None
+        )
+    except InputError:
+        return False
+
+
+def _is_number(text: str) -> bool:
+    return plain_number(text.replace(",", ".")) is not None
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell.strip())

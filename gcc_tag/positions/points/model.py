@@ -1,0 +1,77 @@
+"""What goes into load_points(), and what comes out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gcc_tag.code import Location
+from gcc_tag.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """One place of a point file."""
+
+    #: The file's own name for it, or None. Names need not be unique.
+    name: str | None
+    location: Location
+    #: From 1: the row as a spreadsheet shows it, the line of a log, or the feature's number.
+    row: int
+
+
+@dataclass(frozen=True)
+class PointFile:
+    """The points of a file in order, which may be none, and how the file was understood."""
+
+    points: list[Point]
+    #: What the user should know before trusting the points: assumptions, and things left out.
+    notices: list[str] = field(default_factory=list)
+    format: str = ""
+    #: The column that was used for each of latitude, longitude, altitude, name and so on.
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointOptions:
+    """What a file does not say itself. A column is its heading, or its number from 1."""
+
+    lat: str | None = None
+    lon: str | None = None
+    #: One column with both coordinates.
+    position: str | None = None
+    #: Easting and northing in `crs`.
+    x: str | None = None
+    y: str | None = None
+    crs: str | None = None
+    #: For these two, "none" means that no column is used.
+    alt_column: str | None = None
+    name: str | None = None
+    #: "m" or "ft".
+    alt_unit: str | None = None
+    #: "point" or "comma".
+    decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if bool(self.x) != bool(self.y):
+            raise InputError("--x and --y go together. Give both.")
+        if sum(map(bool, (self.lat or self.lon, self.position, self.x))) > 1:
+            raise InputError("Give only one of: --lat and --lon, --x and --y, or --position.")
+        if self.x and not self.crs:
+            raise InputError(
+                "--x and --y need --crs EPSG:n, the reference system of those columns. "
+                "For WGS 84 degrees, use --lon and --lat."
+            )
+        if self.alt_unit not in (None, "m", "ft"):
+            raise InputError(f"The altitude unit is 'm' or 'ft', not {self.alt_unit!r}.")
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"The decimal mark is 'point' or 'comma', not {self.decimal!r}.")
+
+
+class BadRowsError(InputError):
+    """Some rows cannot be used, so none is. `rows` pairs each row's number with the reason."""
+
+    def __init__(self, message: str, rows: list[tuple[int, str]] | None = None) -> None:
+        super().__init__(message)
+        self.rows = rows or []

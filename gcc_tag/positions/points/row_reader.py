@@ -1,0 +1,215 @@
+"""Reads the position, altitude and name out of each row of a table."""
+
+from __future__ import annotations
+
+import re
+
+from gcc_tag.errors import InputError
+from gcc_tag.positions.points import columns, headings
+from gcc_tag.positions.points.cells import (
+    altitude_cell,
+    altitude_unit,
+    decimal_mark,
+    grid_cell,
+    is_wkt,
+    may_be_thousands,
+    wkt_point,
+)
+from gcc_tag.positions.points.collector import Collector
+from gcc_tag.positions.points.header_row import (
+    Header,
+    Kind,
+    names_its_axes,
+    position_columns,
+    stated_order,
+)
+from gcc_tag.positions.text import ABSENT_WORDS, parse_coordinate, parse_position, quote
+
+_Values = tuple[float | None, float | None, float | None]
+
+# The apostrophe that keeps a spreadsheet from computing a name.
+_FORMULA_GUARD = re.compile(r"'+[=+\-@\t\r]")
+_UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | {"unit", "units"}
+
+
+class RowReader:
+    def __init__(
+        self,
+        header: Header,
+        below: list[list[str]],
+        separator: str | None,
+        mark: str | None,
+        collector: Collector,
+    ) -> None:
+        self._collector, self._separator = collector, separator
+        self._header = cells = header.cells
+        options = collector.options
+        self._mark = decimal_mark(options) or mark
+        if header.kind is Kind.ANGLES:
+            self._latitude, self._longitude = columns.angle_columns(cells, collector)
+            self.north, self._east = self._latitude.degrees, self._longitude.degrees
+            self._position = self._angles
+            used = {"latitude": self.north, "longitude": self._east}
+            if collector.projection and collector.projection.is_grid:
+                raise InputError(
+                    f"{collector.projection.name} is a grid, but the columns are latitude and "
+                    "longitude. Give --x and --y, or leave --crs out."
+                )
+        elif header.kind is Kind.GRID:
+            self._east, self.north = columns.grid_columns(cells, collector)
+            self._position = self._grid
+            used = {"x": self._east, "y": self.north}
+        else:
+            self.north = self._east = self._combined_column(below)
+            self._order = stated_order(cells[self.north])
+            self._position = self._combined
+            used = {"position": self.north}
+        owner = columns.subject(cells[self.north]) - headings.ELLIPSOIDAL
+        self._altitude = columns.altitude_column(cells, owner, collector)
+        self._unit = altitude_unit("" if self._altitude is None else cells[self._altitude], options)
+        if self._altitude in used.values():
+            raise InputError("The altitude column is also a coordinate. Check --alt-column.")
+        self._name = self._name_column(set(used.values()))
+        self._datum = next(
+            (i for i, cell in enumerate(cells) if headings.words(cell)[-1:] == ("datum",)), None
+        )
+        for role, index in {**used, "altitude": self._altitude, "name": self._name}.items():
+            if index is not None:
+                collector.columns[role] = cells[index].strip() or f"column {index + 1}"
+
+    def take_units(self, cells: list[str]) -> bool:
+        """Return whether the row below the headings holds units, and use that of the altitude."""
+        if len(cells) <= max(self.north, self._east):
+            return False
+        for text in (cells[self.north], cells[self._east]):
+            found = headings.words(text)
+            if not (found or "°" in text) or not _UNIT_ROW_WORDS.issuperset(found):
+                return False
+            if any(map(str.isdigit, text)) and "wgs" not in found:
+                return False
+        if self._altitude is not None and self._altitude < len(cells):
+            heading = f"{cells[self._altitude]} {self._header[self._altitude]}"
+            self._unit = altitude_unit(heading, self._collector.options)
+        return True
+
+    def completed(self, row: int, cells: list[str]) -> list[str]:
+        """Fill up a short row, unless its cells have evidently moved to the left."""
+        name = cells[self._name] if self._name is not None and self._name < len(cells) else ""
+        if re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name):
+            raise InputError(f"It has {len(cells)} cells, but the table has {len(self._header)}.")
+        self._collector.remark(row, "Fewer cells than headings, so the last were taken as blank")
+        return cells + [""] * (len(self._header) - len(cells))
+
+    def add(self, row: int, cells: list[str]) -> None:
+        x, y, altitude = self._position(cells)
+        if self._altitude is not None and (text := cells[self._altitude]).strip():
+            altitude = altitude_cell(text, self._unit, self._mark or self._mark_of(text, cells))
+        elif self._collector.options.alt_column == "none":
+            altitude = None
+        name = None if self._name is None else cells[self._name].strip()
+        if name and name[0] == "'" and self._separator and _FORMULA_GUARD.match(name):
+            name = name[1:]
+        if self._datum is not None and not self._collector.options.crs:
+            datum = cells[self._datum]
+            if headings.OLD_DATUM.search("".join(headings.words(datum))):
+                raise InputError(f"Its datum is {quote(datum)}, not WGS 84. Give --crs EPSG:n.")
+        self._collector.add(row, name, x, y, altitude)
+
+    def _angles(self, cells: list[str]) -> _Values:
+        latitude = _angle(cells, self._latitude, "latitude")
+        return _angle(cells, self._longitude, "longitude"), latitude, None
+
+    def _grid(self, cells: list[str]) -> _Values:
+        east, north = cells[self._east], cells[self.north]
+        projection = self._collector.projection
+        if not (projection and projection.is_grid):
+            return parse_coordinate(east, "longitude"), parse_coordinate(north, "latitude"), None
+        return (
+            grid_cell(east, self._mark, "easting"),
+            grid_cell(north, self._mark, "northing"),
+            None,
+        )
+
+    def _combined(self, cells: list[str]) -> _Values:
+        text, collector = cells[self.north].strip(), self._collector
+        if not text:
+            raise InputError("The position is blank.")
+        if is_wkt(text):
+            x, y, z = wkt_point(text, bool(collector.options.crs))
+            return x, y, None if z is None else z * self._unit
+        if collector.projection and collector.projection.is_grid:
+            raise InputError(f"{quote(text)} is not a WKT point, which a grid needs in one column.")
+        if re.fullmatch(r"[-+]?\d+,\d+", text) and text != "0,0":
+            raise InputError(f"{quote(text)} may be one number with a decimal comma. Give two.")
+        if not names_its_axes(text):
+            if self._order == "lon-lat":
+                text = f"lon {text.strip('()[]')}"
+            elif not self._order and text.startswith("["):
+                raise InputError(
+                    f"{quote(text)} may have the longitude first, as in GeoJSON. "
+                    "Head the column lat_lon or lon_lat."
+                )
+            elif not self._order:
+                collector.notice(
+                    f"In {quote(self._header[self.north])}, the latitude was taken to come first. "
+                    "If it does not, head the column lon_lat."
+                )
+        place = parse_position(text)
+        return place.longitude, place.latitude, place.altitude
+
+    def _mark_of(self, altitude: str, cells: list[str]) -> str | None:
+        """An altitude like 1,234 follows the coordinates beside it, where that is safe."""
+        position = cells[self.north] + " " + cells[self._east]
+        has_point = "." in position
+        has_comma = not has_point and "," in position and self.north != self._east
+        if has_comma and "." in altitude and may_be_thousands(altitude, "."):
+            mark = "point"
+        elif "," in altitude and may_be_thousands(altitude, ","):
+            if has_comma or (has_point and self._separator == ","):
+                return "," if has_comma else "."
+            mark = "comma"
+        else:
+            return None
+        raise InputError(
+            f"The {mark} in the altitude {quote(altitude)} could mark thousands or decimals. "
+            "Give --decimal point or --decimal comma."
+        )
+
+    def _combined_column(self, below: list[list[str]]) -> int:
+        if wanted := self._collector.options.position:
+            return columns.required_column(self._header, wanted)
+        if len(self._header) == 1:
+            return 0
+        found = position_columns(self._header, below)
+        if len(found) != 1:
+            raise InputError(
+                "Several columns hold positions: "
+                f"{columns.listed(self._header[index] for index in found)}. Choose with --position."
+            )
+        return found[0]
+
+    def _name_column(self, used: set[int]) -> int | None:
+        if wanted := self._collector.options.name:
+            return None if wanted == "none" else columns.required_column(self._header, wanted)
+        return headings.name_column(["" if i in used else h for i, h in enumerate(self._header)])
+
+
+def _angle(cells: list[str], angle: columns.Angle, axis: str) -> float | None:
+    text = cells[angle.degrees].strip()
+    if not text:
+        raise InputError(f"The {axis} is blank. Fill it in, or write none if it is meant so.")
+    if text.lower() in ABSENT_WORDS:
+        return None
+    if angle.rest:
+        parts = [cells[index].strip() for index in angle.rest]
+        if "" in parts[:-1] or not (parts[-1] or text.startswith("-")):
+            raise InputError(f"A part of the {axis} is blank. Fill it in.")
+        text = " ".join((text, *parts))
+    elif angle.letter and not any(letter in text.upper() for letter in "NSEW"):
+        if text.startswith("-"):
+            raise InputError(
+                f"The {axis} {quote(text)} has a minus sign, and its heading says {angle.letter}. "
+                "Remove one of the two."
+            )
+        text = f"{text} {angle.letter}"
+    return parse_coordinate(text, axis)

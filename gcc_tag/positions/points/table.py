@@ -1,0 +1,95 @@
+"""Rows of cells to points, for CSV, spreadsheets and JSON records alike."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from gcc_tag.errors import InputError
+from gcc_tag.positions.points import limits
+from gcc_tag.positions.points.collector import Collector
+from gcc_tag.positions.points.header_row import SEARCHED_ROWS, Header, Row, find_header, no_header
+from gcc_tag.positions.points.row_reader import RowReader
+from gcc_tag.positions.text import plain_number
+
+_TOTALS = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|average|mean", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    #: Starts over each time that it is called.
+    rows: Callable[[], Iterator[Row]]
+    #: What separates the cells, if the table is text.
+    separator: str | None = None
+    #: Where the format fixes it.
+    decimal_mark: str | None = None
+
+    def filled_rows(self) -> Iterator[Row]:
+        return (row for row in self.rows() if "".join(row[1]).strip())
+
+    def sample(self) -> list[Row]:
+        rows = list(islice(self.filled_rows(), SEARCHED_ROWS))
+        if any(len(cells) > limits.COLUMNS for _, cells in rows):
+            raise InputError(
+                f"It has more than {limits.COLUMNS:,} columns, which is the limit. Remove some."
+            )
+        return rows
+
+
+def read_table(table: Table, collector: Collector, header: Header | None = None) -> None:
+    sample = table.sample()
+    header = header or find_header(sample, collector)
+    if header is None:
+        raise no_header(sample, collector)
+    below = [cells for _, cells in sample[header.start :]]
+    reader = RowReader(header, below, table.separator, table.decimal_mark, collector)
+    start = header.start + (bool(below) and reader.take_units(below[0]))
+    for row, _ in sample[: header.start - any(header.cells)]:
+        collector.remark(row, "Left out, as it is above the table")
+    totals = _Totals(collector, reader.north)
+    width = len(header.cells)
+    # Some programs end each row but the headings with a separator.
+    usual = Counter(map(len, below)).most_common(1)
+    padded_width = width + 1 if usual and usual[0][0] == width + 1 else width
+    for row, cells in islice(table.filled_rows(), start, None):
+        if cells == header.cells or (len(cells) == 1 < width and cells[0].startswith("#")):
+            continue
+        if _TOTALS.fullmatch(cells[0].strip(" :")) and totals.match(cells):
+            collector.remark(row, "Left out, as it is a total")
+            continue
+        try:
+            if len(cells) > width and (len(cells) > padded_width or cells[-1].strip()):
+                raise InputError(
+                    f"It has {len(cells)} cells, but the table has {width}. Put quotes around "
+                    "values that contain the separator, such as decimal commas."
+                )
+            if len(cells) < width:
+                cells = reader.completed(row, cells)
+            reader.add(row, cells)
+        except InputError as error:
+            collector.reject(row, error)
+
+
+class _Totals:
+    """Tells a row of sums or means from a place that is called Total."""
+
+    def __init__(self, collector: Collector, latitude_column: int) -> None:
+        self._points, self._column = collector.points, latitude_column
+        self._sum, self._count = 0.0, 0
+
+    def match(self, cells: list[str]) -> bool:
+        text = cells[self._column].strip() if self._column < len(cells) else ""
+        if not text or _TOTALS.fullmatch(text):
+            return True
+        self._sum += sum(point.location.latitude or 0.0 for point in self._points[self._count :])
+        self._count = len(self._points)
+        value = plain_number(text.replace(",", "."))
+        if value is None or self._count < 2:
+            return False
+        # A mean is too close to the points to be told from one, unless the row says so.
+        is_mean = cells[0].strip(" :").lower() in ("average", "mean")
+        return math.isclose(value, self._sum / (self._count if is_mean else 1), abs_tol=0.01)
