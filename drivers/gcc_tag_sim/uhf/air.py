@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from gcc_tag_sim.device import Device
 from gcc_tag_sim.tag import TagLeft, WriteFailed
 from gcc_tag_sim.uhf.tag import (
-    EPC,
     NO_PASSWORD,
     RESERVED,
     TOO_LITTLE_POWER,
@@ -46,10 +45,6 @@ class Select:
     target: int = S0
     action: int = 0
     invert: bool = False
-
-    @classmethod
-    def of_epc(cls, epc: bytes) -> "Select":
-        return cls(EPC, EPC_START, len(epc) * 8, epc)
 
 
 @dataclass(frozen=True)
