@@ -100,6 +100,10 @@ class Log:
         )
         return next((event.name for event in list(named)), None)
 
+    def has_simulations(self) -> bool:
+        """Return whether any event came from a simulated reader."""
+        return any(self._rows("SELECT 1 FROM events WHERE simulated LIMIT 1", ()))
+
     def batch_events(self, after: int = 0) -> Iterator[tuple[int, Event]]:
         """Yield the events of batches as they arrived, each with the `after` that continues."""
         query = f"SELECT id, {COLUMNS} FROM events WHERE claim IS NOT NULL AND id > ? ORDER BY id"

@@ -89,11 +89,10 @@ class Recorder:
 
     def intent(self, location: Location, **fields: Any) -> Event:
         """Return the intent to write a location, as yet for no tag."""
-        reader = self._reader
         return Event(
             action="intent",
             outcome="started",
-            code=encode(location, header=reader.header, axis_order=reader.axis_order),
+            code=self._reader._dialect.encode(location),
             location=decode(encode(location)),
             **self.origin() | fields,
         )
