@@ -3,7 +3,7 @@
 from gcc_tag_sim.entries import Chip, Model
 from gcc_tag_sim.uhf.chafon.reader import Chafon18, Chafon288
 from gcc_tag_sim.uhf.chips import GEN2_CHIPS
-from gcc_tag_sim.uhf.m100 import M100, R200
+from gcc_tag_sim.uhf.m100.module import M100, R200
 from gcc_tag_sim.uhf.mercury.module import M6eNano, M7eHecto
 from gcc_tag_sim.uhf.tag import Gen2Tag
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -63,6 +64,20 @@ class Cursor:
     def end(self) -> None:
         if self.rest:
             raise Refusal(self._wrong_length)
+
+
+# Returns the data of the reply, or None if it has seen to the reply itself.
+Handler = Callable[[Cursor], bytes | None]
+
+
+def bare(action: Callable[[], bytes]) -> Handler:
+    """A command without parameters."""
+
+    def handler(command: Cursor) -> bytes:
+        command.end()
+        return action()
+
+    return handler
 
 
 class UhfReader(SerialDevice):

@@ -56,6 +56,9 @@ def test_the_models_differ(connect):
     assert [host.ask(0x91, "01")[0] for host in (nano, hecto)] == [0x0105, 0]
     plain_read = "03E8 00 03 00000000 01"
     assert [host.ask(0x28, plain_read)[0] for host in (nano, hecto)] == [0, 0x0105]
+    with_tag_type = "88 10 0013 0064 2FFF"  # the default of the Mercury API 1.37
+    assert [host.ask(0x22, with_tag_type)[0] for host in (nano, hecto)] == [0x0105, 0]
+    assert hecto.ask(0x29, "2004 00")[1][:5] == bytes.fromhex("0004 00 01 01")
     assert connect("mercury", old_antenna_forms=False).ask(0x91, "0101")[0] == 0x0105
 
 
@@ -160,11 +163,13 @@ def test_twins_merge_unless_unique_by_data(ready):
 
 
 def test_without_the_read_filter_every_read_has_a_record(ready):
-    host = ready()
-    host.ask(0x9A, "01 0C 00")
+    host = ready(read_filter=False)
     host.ask(0x22, SEARCH)
     records, _ = fetch_all(host)
     assert len(records) > 1 == len(set(records))
+    host.ask(0x9A, "01 0C 01")
+    host.ask(0x22, SEARCH)
+    assert len(fetch_all(host)[0]) == 1
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from gcc_tag_sim.uhf.chafon.settings import (
     ChafonSettings,
     require,
 )
-from gcc_tag_sim.uhf.reader import Cursor, Refusal
+from gcc_tag_sim.uhf.reader import Cursor, Handler, Refusal
 from gcc_tag_sim.uhf.tag import EPC, TID, USER, USER_AREA, Gen2Tag, NoAnswer, TagError
 
 INVENTORY, READ, WRITE, LOCK, PUSHED_TAG = 0x01, 0x02, 0x03, 0x06, 0xEE
@@ -77,9 +77,7 @@ class Chafon(ChafonSettings):
                 self.answer(PUSHED_TAG, DONE, data)
         self.later(PUSH_INTERVAL, self._push)
 
-    def _with_radio(
-        self, handler: Callable[[Cursor], bytes | None], command: Cursor
-    ) -> bytes | None:
+    def _with_radio(self, handler: Handler, command: Cursor) -> bytes | None:
         if self.work_mode and self.switches["while_scanning"] == "ignore":
             return None
         if self.work_mode and self.switches["while_scanning"] == "error":

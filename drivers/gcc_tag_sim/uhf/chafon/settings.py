@@ -1,11 +1,10 @@
 """The half of a Chafon reader that needs no tag: frames, addresses and stored settings."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import ClassVar
 
 from gcc_tag_sim.switches import Switch
-from gcc_tag_sim.uhf.reader import Band, Cursor, Refusal, UhfReader
+from gcc_tag_sim.uhf.reader import Band, Cursor, Handler, Refusal, UhfReader
 
 DONE, WRONG_LENGTH, UNKNOWN_COMMAND, BAD_VALUE = 0x00, 0xFD, 0xFE, 0xFF
 BROADCAST = 0xFF
@@ -64,7 +63,7 @@ class ChafonSettings(UhfReader):
             self.work_mode = int(self.switches["work_mode"] == "scan")
             self.settings_stored = 0
             self._mode_details = bytes([2, 1, 0, 1, 0])
-        self.handlers: dict[int, Callable[[Cursor], bytes | None]] = {
+        self.handlers: dict[int, Handler] = {
             0x21: self._information,
             0x22: self._set_region,
             0x24: self._set_address,

@@ -63,7 +63,7 @@ class Mercury(MercurySettings):
         self.handlers |= {SEARCH: self._search, FETCH: self._fetch, CONTINUOUS: self._continuous}
         self.handlers |= {opcode: partial(self._access, opcode) for opcode in _SILENCE}
         if self.switches["streaming"] and self.plug_count == 1 and not self.bootloader:
-            self.protocol, self.antenna_set = wire.GEN2, True
+            self.protocol, self.antenna = wire.GEN2, wire.PAIRED_ANTENNA
             self._start_stream(_LEFT_RUNNING)
 
     def execute(self, frame: bytes) -> None:
@@ -71,7 +71,16 @@ class Mercury(MercurySettings):
         if not deaf or frame[2] == CONTINUOUS:
             super().execute(frame)
 
+    def _supported(self, metadata: int) -> int:
+        """The API asks an M7e for the tag type too, but drops that flag for the M6e family."""
+        if self.IS_M7E:
+            metadata &= ~wire.TAG_TYPE_METADATA
+        if metadata & ~wire.KNOWN_METADATA:
+            raise Refusal(wire.BAD_VALUE)
+        return metadata
+
     def _check(self, request: Request) -> None:
+        request.metadata = self._supported(request.metadata)
         if request.multi_select and not self.switches["multi_select"]:
             raise Refusal(wire.BAD_VALUE)
         if request.embedded and self.switches["embedded"] == "refused":
@@ -80,7 +89,7 @@ class Mercury(MercurySettings):
             raise Refusal(wire.NO_PROTOCOL)
         if not self.region_code:
             raise Refusal(self.switches["no_region_status"] & 0xFFFF)
-        if self.switches["needs_antenna"] and not self.antenna_set:
+        if self.switches["needs_antenna"] and not self.antenna:
             raise Refusal(wire.NO_ANTENNA)
         if self.switches["fault"] in _FAULTS:
             raise Refusal(_FAULTS[self.switches["fault"]])
@@ -95,9 +104,8 @@ class Mercury(MercurySettings):
     def _record(self, tag: Gen2Tag, announced: bytes, since: float) -> Record:
         band = self.bands.get(self.region_code)
         mhz = band.mhz(self.air.random.randrange(band.channels)) if band else 0
-        return Record(
-            announced, tag.rssi, round(mhz * 1000), round((self.busy_until - since) * 1000)
-        )
+        ms = round((self.busy_until - since) * 1000)
+        return Record(announced, tag.rssi, round(mhz * 1000), ms, antenna=self.antenna or 1)
 
     def _perform(self, request: Request, link: Link, password: bytes) -> tuple[int, bytes]:
         try:
@@ -236,7 +244,7 @@ class Mercury(MercurySettings):
     def _fetch(self, command: Cursor) -> bytes:
         if not command.rest:  # the read and write indexes: how many records remain
             return word(0) + word(len(self.buffer))
-        metadata = requests.checked_metadata(command.number(2))
+        metadata = self._supported(command.number(2))
         if command.last():
             raise Refusal(wire.UNIMPLEMENTED)  # sending the last batch again
         if not self.buffer:

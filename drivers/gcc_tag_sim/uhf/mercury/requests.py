@@ -103,12 +103,6 @@ def parse_access(opcode: int, command: Cursor) -> Request:
     return request
 
 
-def checked_metadata(metadata: int) -> int:
-    if metadata & ~wire.KNOWN_METADATA:
-        raise Refusal(wire.BAD_VALUE)
-    return metadata
-
-
 def _begin(opcode: int, command: Cursor) -> Request:
     option = command.number()
     multi_select = option == MULTI_SELECT
@@ -121,7 +115,7 @@ def _begin(opcode: int, command: Cursor) -> Request:
 
 def _take_metadata(request: Request, command: Cursor) -> None:
     if request.option & HAS_METADATA:
-        request.metadata = checked_metadata(command.number(2))
+        request.metadata = command.number(2)
 
 
 def _take_filter(request: Request, command: Cursor) -> None:

@@ -1,12 +1,11 @@
 """The half of a Mercury module that needs no tag: frames, bootloader and settings."""
 
-from collections.abc import Callable
 from typing import ClassVar
 
 from gcc_tag_sim.switches import Switch
 from gcc_tag_sim.uhf.mercury import wire
 from gcc_tag_sim.uhf.mercury.wire import Record, word
-from gcc_tag_sim.uhf.reader import Band, Cursor, Refusal, UhfReader
+from gcc_tag_sim.uhf.reader import Band, Cursor, Handler, Refusal, UhfReader, bare
 
 START_FIRMWARE = 0x04
 BOOT_TIME = 0.2  # seconds
@@ -46,8 +45,6 @@ COMMON_BANDS = {
     0xFF: Band("open", 859.0, 1.0, 15),
 }
 
-Handler = Callable[[Cursor], bytes | None]
-
 
 class MercurySettings(UhfReader):
     """Tests may also read `write_power_dbm`, `bootloader` and `unique_by_data`."""
@@ -56,6 +53,7 @@ class MercurySettings(UhfReader):
         "bootloader": Switch(False, "the module stays in its bootloader at power-on"),
         "boot_frame": Switch(False, "an unasked version frame comes 0.2 s after power-on"),
         "unique_by_data": Switch(False, "that reader configuration is set at power-on"),
+        "read_filter": Switch(True, "at power-on, repeated reads of a tag share one record"),
         "old_antenna_forms": Switch(True, "an M7e also takes the M6e's forms of opcode 91"),
     }
     VERSION: ClassVar[bytes]
@@ -67,30 +65,31 @@ class MercurySettings(UhfReader):
         self.power_dbm = self.write_power_dbm = self.limit_power(self.switches["power"])
         self.bootloader: bool = self.switches["bootloader"]
         self.protocol = 0
-        self.antenna_set = False
+        self.antenna = 0  # as records name it; 0 until it is set
         self.buffer: list[Record] = []
         self._configuration = dict(_CONFIGURATION)
         if self.switches["unique_by_data"]:
             self._configuration[_UNIQUE_BY_DATA] = b"\0"
+        self._configuration[_READ_FILTER] = bytes([self.switches["read_filter"]])
         self._gen2 = dict(_GEN2)
         self.handlers: dict[int, Handler] = {
-            0x03: _bare(self._version),
-            START_FIRMWARE: _bare(self._start_firmware),
+            0x03: bare(self._version),
+            START_FIRMWARE: bare(self._start_firmware),
             0x06: self._set_baud,
-            0x0C: _bare(lambda: b"\x11" if self.bootloader else b"\x12"),
-            0x2A: _bare(self._clear_buffer),
+            0x0C: bare(lambda: b"\x11" if self.bootloader else b"\x12"),
+            0x2A: bare(self._clear_buffer),
             0x61: self._get_antenna,
             0x62: lambda command: self._get_power(command, self.power_dbm),
-            0x63: _bare(lambda: word(self.protocol)),
+            0x63: bare(lambda: word(self.protocol)),
             0x64: lambda command: self._get_power(command, self.write_power_dbm),
-            0x65: _bare(self._hop_table),
-            0x67: _bare(lambda: bytes([self.region_code])),
-            0x68: _bare(lambda: b"\0"),  # full power mode
+            0x65: bare(self._hop_table),
+            0x67: bare(lambda: bytes([self.region_code])),
+            0x68: bare(lambda: b"\0"),  # full power mode
             0x6A: lambda command: _get(command, 1, self._configuration),
             0x6B: lambda command: _get(command, wire.GEN2, self._gen2),
-            0x70: _bare(lambda: word(wire.GEN2)),
-            0x71: _bare(lambda: bytes(sorted(self.bands))),
-            0x72: _bare(lambda: bytes([90 if self.switches["fault"] == "heat" else 35])),
+            0x70: bare(lambda: word(wire.GEN2)),
+            0x71: bare(lambda: bytes(sorted(self.bands))),
+            0x72: bare(lambda: bytes([90 if self.switches["fault"] == "heat" else 35])),
             0x91: self._set_antenna,
             0x92: self._set_read_power,
             0x93: self._set_protocol,
@@ -199,12 +198,12 @@ class MercurySettings(UhfReader):
         return b""
 
     def _set_antenna(self, command: Cursor) -> bytes:
-        forms = [b"\x01", b"\x82\x01"] if self.IS_M7E else []
+        forms = {b"\x01": 1, b"\x82\x01": 1} if self.IS_M7E else {}
         if not self.IS_M7E or self.switches["old_antenna_forms"]:
-            forms += [b"\x01\x01", b"\x02\x01\x01"]
+            forms |= dict.fromkeys((b"\x01\x01", b"\x02\x01\x01"), wire.PAIRED_ANTENNA)
         if command.rest not in forms:
             raise Refusal(wire.BAD_VALUE)
-        self.antenna_set = True
+        self.antenna = forms[command.rest]
         return b""
 
     def _get_antenna(self, command: Cursor) -> bytes:
@@ -244,14 +243,6 @@ class MercurySettings(UhfReader):
             raise Refusal(wire.BAD_VALUE)
         self._gen2[key] = value
         return b""
-
-
-def _bare(action: Callable[[], bytes]) -> Handler:
-    def handler(command: Cursor) -> bytes:
-        command.end()
-        return action()
-
-    return handler
 
 
 def _key(command: Cursor, form: int, table: dict[int, bytes]) -> int:

@@ -14,7 +14,8 @@ NO_ANTENNA, TOO_HOT, HIGH_RETURN_LOSS = 0x0503, 0x0504, 0x0505
 BUFFER_EMPTY, BUFFER_FULL = 0x0600, 0x0601
 
 GEN2 = 0x05
-KNOWN_METADATA = 0x0FFF
+KNOWN_METADATA, TAG_TYPE_METADATA = 0x0FFF, 0x2000
+PAIRED_ANTENNA = 0x11  # sent and received on port 1
 _FAILED_DATA = b"\x80\x00"
 
 
@@ -54,6 +55,7 @@ class Record:
     ms: int
     reads: int = 1
     data: bytes = b""
+    antenna: int = PAIRED_ANTENNA
     failure: int = OK  # of the embedded read, where the firmware reports it
 
     def fields(self, metadata: int) -> bytes:
@@ -61,7 +63,7 @@ class Record:
         fields = (
             bytes([min(self.reads, 255)]),
             bytes([self.rssi & 0xFF]),
-            b"\x11",  # sent and received on antenna 1
+            bytes([self.antenna]),
             self.khz.to_bytes(3, "big"),
             (self.ms & 0xFFFFFFFF).to_bytes(4, "big"),
             bytes(2),  # phase
