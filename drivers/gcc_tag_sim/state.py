@@ -17,7 +17,7 @@ FORMAT = "gcc-tag simulator state"
 VERSION = 1
 MOST_TAGS = 10_000
 LARGEST_FILE = 256 * 2**20
-_ITEM = re.compile(r"([^:*]+)(?::([^*]+))?(?:\*([0-9]{1,9}))?")
+_ITEM = re.compile(r"([^:*]+)(?::([^*]+))?(?:\*([1-9][0-9]{0,8}))?")
 
 
 def parse_tags(text: str) -> list[SimTag]:

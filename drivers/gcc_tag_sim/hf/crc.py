@@ -1,21 +1,14 @@
 """The checksums that HF tags use."""
 
 
-def _reflected_crc(data: bytes, crc: int) -> int:
+def crc_a(data: bytes) -> bytes:
+    """CRC_A of ISO 14443-3, in the order in which it is sent."""
+    crc = 0x6363
     for byte in data:
         crc ^= byte
         for _ in range(8):
             crc = crc >> 1 ^ (0x8408 if crc & 1 else 0)
-    return crc
-
-
-def crc_a(data: bytes) -> bytes:
-    """CRC_A of ISO 14443-3, in the order in which it is sent."""
-    return _reflected_crc(data, 0x6363).to_bytes(2, "little")
-
-
-def crc_15693(data: bytes) -> bytes:
-    return (_reflected_crc(data, 0xFFFF) ^ 0xFFFF).to_bytes(2, "little")
+    return crc.to_bytes(2, "little")
 
 
 def mad_crc(data: bytes) -> int:
