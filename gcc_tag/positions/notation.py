@@ -46,6 +46,10 @@ _TOKEN = re.compile(r"[0-9.]+(?:e[-+][0-9]+)?|''|[^\W\d]+|\S")
 _BODY = re.compile(r"fd?|i(?:d?|[d:]?(?:fm?|i(?:m?|[m:]?[if]s?)))")
 
 
+class _StrayWord(InputError):
+    pass
+
+
 def read_position(text: str) -> Location:
     """Read two coordinates and perhaps an altitude from text with plain marks."""
     inner = _unwrap(text)
@@ -79,7 +83,10 @@ def read_coordinate(text: str, axis: str) -> float:
             f"The brackets of {quote(text)} may mean a negative number. Use a sign instead."
         )
     inner = _unwrap(text)
-    tokens = _tokenize(_with_decimal_commas(inner), text)
+    try:
+        tokens = _tokenize(_with_decimal_commas(inner), text)
+    except _StrayWord:
+        tokens = []
     if not _parts(_shape(tokens)):
         raise InputError(
             _misplaced_decimals(tokens, text)
@@ -160,7 +167,7 @@ def _tokenize(inner: str, text: str) -> _Tokens:
                 )
             kind, word = "i" if word.isdigit() else "f", inner[start : match.end()]
         elif word not in _KINDS:
-            raise InputError(_stray(word, text))
+            raise _stray(word, text)
         elif word == "-" and start and inner[start - 1] in "0123456789.°'":
             kind = "-" if inner[start - 1] in _DIGITS else "?"
         else:
@@ -268,10 +275,12 @@ def _ambiguous(text: str) -> InputError:
     )
 
 
-def _stray(word: str, text: str) -> str:
+def _stray(word: str, text: str) -> InputError:
     if word == "o":
-        return f"The O in {quote(text)} is east in some languages and west in others. Use E or W."
-    return (
+        return InputError(
+            f"The O in {quote(text)} is east in some languages and west in others. Use E or W."
+        )
+    return _StrayWord(
         f"{quote(text)} has {quote(word)}, which is no part of a coordinate. "
         f"Write a position like {_EXAMPLES}."
     )

@@ -27,9 +27,9 @@ class Archive:
         except _UNREADABLE:
             raise InputError(_ADVICE) from None
         # macOS adds a shadow of each file to archives that it makes.
-        self.names = [
-            name for name in dict.fromkeys(self._zip.namelist()) if not name.startswith("__MACOSX/")
-        ]
+        self.names = dict.fromkeys(
+            name for name in self._zip.namelist() if not name.startswith("__MACOSX/")
+        ).keys()
         self._room = min(
             limits.UNPACKED_BYTES, max(limits.HARMLESS_BYTES, len(data) * limits.PACKING_RATIO)
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points.headings import unit_in
@@ -51,6 +52,16 @@ def may_be_thousands(text: str, mark: str) -> bool:
     """Return whether a length is like 1.234 or 1,234, which two conventions read differently."""
     number = split_unit(plain_marks(text))[0]
     return bool(re.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}", number))
+
+
+def shown_mark(lengths: Iterable[str]) -> str | None:
+    """Return the decimal mark of a column, if its other values show one and only one."""
+    marks = set()
+    for text in lengths:
+        last = max(text.rfind("."), text.rfind(","))
+        if last >= 0 and text.count(text[last]) == 1 and not may_be_thousands(text, ".,"):
+            marks.add(text[last])
+    return marks.pop() if len(marks) == 1 else None
 
 
 def is_wkt(text: str) -> bool:

@@ -3,28 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import headings as known
 from gcc_tag.positions.points.collector import Collector
-from gcc_tag.positions.points.headings import words
+from gcc_tag.positions.points.headings import subject, words
 from gcc_tag.positions.text import quote
 
-_AXES = {"latitude": known.LATITUDE, "longitude": known.LONGITUDE}
-_PARTS = known.MINUTES | known.SECONDS | known.HEMISPHERE
 _LISTED = 30
-
-
-@dataclass(frozen=True)
-class Angle:
-    """A latitude or longitude, which may be spread over several columns."""
-
-    degrees: int
-    #: Columns of minutes, seconds and hemisphere, where there are any.
-    rest: tuple[int, ...] = ()
-    #: S or W, if the heading says that the column counts that way.
-    letter: str = ""
 
 
 def given_column(header: list[str], wanted: str) -> int | None:
@@ -66,28 +52,25 @@ def axis_candidates(header: list[str], axis: str) -> list[int]:
     ranked: dict[int, list[int]] = {}
     for index, heading in enumerate(header):
         found = set(words(heading))
-        if not found & _AXES[axis] or found & other or found & known.STATISTICS:
+        if not found & known.AXES[axis] or found & other or found & known.STATISTICS:
             continue
         # Such a heading was split at the wrong separator.
         if any(separator in heading.partition("(")[0] for separator in ",;\t|"):
             continue
-        extra = found - _AXES[axis]
-        if extra & (_PARTS - {"s"}) and not extra & {"d", "dd", "deg", "degrees"}:
+        extra = found - known.AXES[axis]
+        if extra & (known.PARTS - {"s"}) and not extra & {"d", "dd", "deg", "degrees"}:
             continue
-        rank = 0 if not extra else 1 if extra <= known.ANGLE_WORDS | _PARTS else 2
+        rank = 0 if not extra else 1 if extra <= known.ANGLE_WORDS | known.PARTS else 2
         if found & known.DIMENSIONS:
+            if extra & (known.UNITS.keys() - {"dm"}):
+                continue
             rank += 3
         # Beside lat_d and lat_m, lat_s is the seconds and not a southern latitude.
         ranked.setdefault(2 * rank + (extra == {"s"}), []).append(index)
     return ranked[min(ranked)] if ranked else []
 
 
-def subject(heading: str) -> frozenset[str]:
-    """Return what a heading is the latitude, longitude or altitude of: `start` for start_lat."""
-    return frozenset(words(heading)) - known.LATITUDE - known.LONGITUDE - known.ANGLE_WORDS - _PARTS
-
-
-def angle_columns(header: list[str], collector: Collector) -> tuple[Angle, Angle]:
+def angle_columns(header: list[str], collector: Collector) -> tuple[int, int]:
     options = collector.options
     latitude = _axis_column(header, "latitude", options.lat, "--lat")
     longitude = _axis_column(header, "longitude", options.lon, "--lon")
@@ -99,13 +82,19 @@ def angle_columns(header: list[str], collector: Collector) -> tuple[Angle, Angle
             raise InputError(
                 f"The columns {listed(both)} may not belong together. Give --lat and --lon."
             )
-        if known.DIMENSIONS.intersection(words(both[0])) or subject(both[0]):
+        may_be_sizes = known.DIMENSIONS.intersection(words(both[0]))
+        if may_be_sizes and all(grid_candidates(header)):
+            raise InputError(
+                f"The columns {listed(both)} may be sizes or degrees. "
+                "Give --lat and --lon, or --crs with --x and --y."
+            )
+        if may_be_sizes or subject(both[0]):
             collector.notice(f"The columns {listed(both)} were taken as the position.")
     if not options.crs and known.OLD_DATUM.search("".join(words(both[0]))):
         raise InputError(
             f"The column {quote(both[0])} is not in WGS 84. Give its datum with --crs EPSG:n."
         )
-    return _angle(header, latitude, "latitude"), _angle(header, longitude, "longitude")
+    return latitude, longitude
 
 
 def grid_candidates(header: list[str]) -> tuple[list[int], list[int]]:
@@ -204,38 +193,3 @@ def _axis_column(header: list[str], axis: str, wanted: str | None, flag: str) ->
         raise InputError(f"No column is the {axis}. Give it with {flag}: {listed(header)}.")
     choices = ", ".join(f"{quote(header[index].strip())} ({index + 1})" for index in candidates[:9])
     raise InputError(f"Several columns could be the {axis}: {choices}. Choose with {flag}.")
-
-
-def _angle(header: list[str], degrees: int, axis: str) -> Angle:
-    """Find the columns that complete an angle. Leaving them out would move it by kilometres."""
-    own = set(words(header[degrees]))
-    related = [
-        (index, set(words(heading)) - _AXES[axis] - subject(heading))
-        for index, heading in enumerate(header)
-        if index != degrees
-        and _AXES[axis].intersection(words(heading))
-        and subject(heading) == subject(header[degrees])
-    ]
-    # Columns such as Min, Sec and N/S may follow without repeating the axis.
-    letters = {"n", "s"} if axis == "latitude" else {"e", "w"}
-    for index in range(degrees + 1, min(degrees + 4, len(header))):
-        found = set(words(header[index]))
-        if not found or not (
-            found <= _PARTS - {"h", "ref", "dir", "direction"} or found == letters
-        ):
-            break
-        related.append((index, found))
-    pair = ("ns", "sn") if axis == "latitude" else ("ew", "we")
-    related += [(i, {"hem"}) for i, heading in enumerate(header) if "".join(words(heading)) in pair]
-
-    def first(vocabulary: frozenset[str]) -> list[int]:
-        return [index for index, found in related if found and found - {"gps"} <= vocabulary][:1]
-
-    is_bounded = any({"max", *own} <= set(words(heading)) for heading in header)
-    minutes = [] if is_bounded else first(known.MINUTES)
-    seconds = first(known.SECONDS) if minutes else []
-    hemisphere = first(known.HEMISPHERE) or [i for i, found in related if found >= letters][:1]
-    southern = {"s", "south"} if axis == "latitude" else {"w", "west"}
-    counts_back = own & southern and not own & {"n", "north", "e", "east", "m", "d"}
-    letter = min(southern).upper() if counts_back and not hemisphere else ""
-    return Angle(degrees, (*minutes, *seconds, *hemisphere), letter)

@@ -113,6 +113,6 @@ def _unknown_code_page(data: bytes, offset: int) -> InputError:
     ]
     for encoding in _CODE_PAGES:
         reading = field.encode("latin-1").decode(encoding, "replace").strip("\ufffd")
-        if reading and "\ufffd" not in reading:
+        if reading and reading.isprintable() and "\ufffd" not in reading:
             lines.append(f"  --encoding {encoding:<9}  {quote(reading)}")
     return InputError("\n".join(lines))

@@ -33,11 +33,11 @@ def read_delimited(text: str, collector: Collector) -> None:
     limits.check_rows(max(text.count("\n"), text.count("\r")))
     # Python before 3.11 cannot read a NUL, which fixed-width exports pad with.
     text = text.replace("\0", "")
-    separators = [mark for mark in _SEPARATORS if mark in text] or [","]
+    separators = [mark for mark in _SEPARATORS if mark in text or mark == "\t"]
     if hint := _EXCEL_HINT.match(text):
         separators, text = [hint[1]], text[hint.end() :]
     table, header = _choose(text, separators, collector)
-    if table.separator == "\t":
+    if table.separator == "\t" and len(header.cells) > 1:
         collector.format = "TSV"
     read_table(table, collector, header)
 
@@ -45,7 +45,8 @@ def read_delimited(text: str, collector: Collector) -> None:
 def _choose(text: str, separators: list[str], collector: Collector) -> tuple[Table, Header]:
     lines = Table(partial(_lines, text))
     first = next(lines.filled_rows(), (0, [""]))[1][0]
-    if is_position(first) and names_its_axes(first) and not _names_columns(collector):
+    is_list = is_position(first) and (names_its_axes(first) or collector.options.position == "1")
+    if is_list and not _names_columns(collector):
         return lines, Header(Kind.COMBINED, [""], 0)
     found: list[tuple[Table, Header]] = []
     samples: list[list[Row]] = []
@@ -65,12 +66,8 @@ def _choose(text: str, separators: list[str], collector: Collector) -> tuple[Tab
         if header := find_header(sample, collector):
             found.append((table, header))
     if found:
-        table, header = max(found, key=lambda pair: (pair[1].kind, _named_width(pair[1])))
-        # In a single column of positions, commas belong to the positions.
-        if len(header.cells) == 1 and table.separator == ",":
-            return Table(partial(_rows, text, "\t"), "\t"), header
-        return table, header
-    if errors:
+        return max(found, key=lambda pair: (pair[1].kind, _named_width(pair[1])))
+    if errors and (not samples or max(map(_narrowest, samples)) < 2):
         raise errors[-1]
     raise no_header(max(samples, key=_narrowest), collector)
 

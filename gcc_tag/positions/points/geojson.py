@@ -12,9 +12,10 @@ from gcc_tag.errors import InputError
 from gcc_tag.positions.points import limits
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.features import Features, Position, as_text, number
-from gcc_tag.positions.points.headings import name_column
+from gcc_tag.positions.points.headings import ALTITUDE, name_column, words
 from gcc_tag.positions.points.projection import open_projection
 from gcc_tag.positions.points.table import Table, read_table
+from gcc_tag.positions.text import quote
 
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", *_SHAPES)
@@ -117,7 +118,9 @@ def _read_features(items: list[Any], collector: Collector) -> None:
             members.append(item)
     limits.check_rows(len(members))
     _use_declared_crs([*items, *members], collector)
-    name_key = _name_key(members)
+    keys = _property_keys(members)
+    name_index = name_column(keys)
+    name_key = None if name_index is None else keys[name_index]
     if name_key and not collector.options.name:
         collector.columns["name"] = name_key
     for row, member in enumerate(members, 1):
@@ -133,20 +136,29 @@ def _read_features(items: list[Any], collector: Collector) -> None:
             positions = list(_positions(member.get("geometry") if is_feature else member))
             if not positions:
                 collector.remark(row, "Left out, as lines and areas are not points")
-            for position in positions:
-                features.add(row, name, position, properties)
+            # A geometry cannot hold infinity, so `gcc-tag export` writes it as a property.
+            default = math.inf if properties.get("altitude") == "Infinity" else None
+            for x, y, altitude in positions:
+                features.add(
+                    row, name, (x, y, default if altitude is None else altitude), properties
+                )
         except InputError as error:
             collector.reject(row, error)
     features.finish()
+    heights = [key for key in keys if ALTITUDE.intersection(words(key))]
+    is_flat = all(point.location.altitude is None for point in collector.points)
+    if heights and is_flat and not collector.options.alt_column:
+        collector.notice(
+            f"The geometry has no altitude. To use {quote(heights[0])}, give it with --alt-column."
+        )
 
 
-def _name_key(members: list[Any]) -> str | None:
+def _property_keys(members: list[Any]) -> list[str]:
     keys: dict[str, None] = {}
     for member in members:
         if isinstance(member, dict) and isinstance(member.get("properties"), dict):
             keys.update(dict.fromkeys(member["properties"]))
-    index = name_column(list(keys)[: limits.COLUMNS])
-    return None if index is None else list(keys)[index]
+    return list(keys)[: limits.COLUMNS]
 
 
 def _use_declared_crs(objects: list[Any], collector: Collector) -> None:

@@ -17,13 +17,18 @@ from gcc_tag.positions.points.columns import (
     listed,
 )
 from gcc_tag.positions.points.headings import words
-from gcc_tag.positions.text import parse_coordinate, parse_position, plain_number
+from gcc_tag.positions.text import parse_coordinate, parse_position, plain_marks, plain_number
 
 Row = tuple[int, list[str]]
 
 #: How many filled rows are searched for the headings.
 SEARCHED_ROWS = 100
 _SAMPLED_ROWS = 10
+_PRECISE = re.compile(r"\d[.,]\d|[°':/]")
+_NAMED_AXIS = re.compile(
+    r"(?<![a-z])([nsw]|e(?![-+]\d)|north|south|east|west)(?![a-z])|lat|lon|lng|geo:|[a-z]/",
+    re.IGNORECASE,
+)
 
 
 class Kind(IntEnum):
@@ -92,13 +97,19 @@ def position_columns(header: list[str], below: list[list[str]]) -> list[int]:
         heading_words = words(heading)
         if not heading_words or is_position(heading):
             continue
-        named = stated_order(heading) or (
-            known.POSITION.intersection((*heading_words, "".join(heading_words)))
-            and not known.STATISTICS.intersection(heading_words)
-        )
-        cells = [cells[index] for cells in below if index < len(cells)]
-        if any(is_position(cell) and (named or names_its_axes(cell)) for cell in cells):
-            found.append(index)
+        # Such a heading was split at the wrong separator.
+        if len(header) == 1 and re.search("[,;|]", heading.partition("(")[0]):
+            continue
+        is_named = known.POSITION.intersection((*heading_words, "".join(heading_words)))
+        if known.STATISTICS.intersection(heading_words):
+            continue
+        for text in (cells[index] for cells in below if index < len(cells)):
+            # "3, 4" may be a row and a seat, and "N10 E20" a plot.
+            is_precise = is_wkt(text) or _PRECISE.search(plain_marks(text))
+            is_likely = stated_order(heading) or (is_precise and (is_named or names_its_axes(text)))
+            if is_likely and is_position(text):
+                found.append(index)
+                break
     return found
 
 
@@ -111,9 +122,8 @@ def stated_order(heading: str) -> str | None:
 
 def names_its_axes(text: str) -> bool:
     """Return whether a position has letters, labels or a form that fixes its order."""
-    return bool(
-        re.search(r"[a-df-z]|e(?![-+]\d)", re.sub("none|absent|deg|ft|[dm]", "", text.lower()))
-    )
+    without_seconds = re.sub(r"(m ?[\d.,]+)s", r"\1", plain_marks(text[:400]))
+    return is_wkt(text) or bool(_NAMED_AXIS.search(without_seconds))
 
 
 def is_position(text: str) -> bool:

@@ -70,6 +70,8 @@ STATISTICS = _vocabulary(
 MINUTES = _vocabulary("min mins minute minutes minuten m mm")
 SECONDS = _vocabulary("sec secs second seconds sekunden sek s ss")
 HEMISPHERE = _vocabulary("hem hemi hemisphere ref dir direction ns ew h")
+PARTS = MINUTES | SECONDS | HEMISPHERE
+AXES = {"latitude": LATITUDE, "longitude": LONGITUDE}
 #: Datums whose degrees are tens or hundreds of metres from WGS 84.
 OLD_DATUM = re.compile(r"nad(19)?27|ed(19)?50|osgb|agd(66|84)|nzgd(19)?49|dhdn|tokyo|gcj|bd09")
 
@@ -92,6 +94,12 @@ _NAMES = [
     *("pointid", "point", "waypoint", "station", "site", "place", "mark", "marker"),
     *("ident", "identifier", "id", "assetid", "siteid", "stationid", "punkt", "punktnummer"),
 ]
+
+
+def subject(heading: str) -> frozenset[str]:
+    """Return what a heading is the latitude or longitude of: `start` for start_lat."""
+    unbracketed = re.sub(r"[(\[].*", "", heading[:_LONGEST_HEADING])
+    return frozenset(words(unbracketed)) - LATITUDE - LONGITUDE - ANGLE_WORDS - PARTS
 
 
 def unit_in(heading: str) -> float | None:

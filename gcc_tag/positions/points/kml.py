@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-import re
+import posixpath
+from collections import deque
+from urllib.parse import unquote
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import limits
+from gcc_tag.positions.points.archive import Archive
 from gcc_tag.positions.points.collector import Collector
+from gcc_tag.positions.points.columns import listed
+from gcc_tag.positions.points.decoding import decode_text
 from gcc_tag.positions.points.features import Features, Position, number
 from gcc_tag.positions.points.xml_events import walk_xml
 from gcc_tag.positions.text import quote
@@ -15,17 +20,38 @@ _SHAPES = frozenset(("linestring", "linearring", "polygon", "track", "multitrack
 
 
 def read_kml(text: str, collector: Collector) -> None:
-    limits.check_rows(text.count("<Placemark"))
-    features = Features(collector, "KML", "placemark")
-    collector.refuse_options("crs")
-    reader = _Reader(features, collector)
-    walk_xml(text, reader.start, reader.end)
-    features.finish()
+    reader = _Reader(collector, "KML")
+    reader.read(text)
+    reader.finish(unfollowed=bool(reader.links))
+
+
+def read_kmz(archive: Archive, documents: list[str], collector: Collector) -> None:
+    """Read the main document, and those inside the archive that it links to, as GDAL writes."""
+    reader = _Reader(collector, "KMZ")
+    unread = dict.fromkeys(documents)
+    waiting = deque(["doc.kml" if "doc.kml" in unread else documents[0]])
+    unfollowed = False
+    while waiting:
+        name = waiting.popleft()
+        unfollowed |= name not in archive.names
+        if name in unread:
+            del unread[name]
+            reader.read(decode_text(archive.read(name), collector))
+            folder = posixpath.dirname(name)
+            waiting += [
+                posixpath.normpath(posixpath.join(folder, unquote(to))) for to in reader.links
+            ]
+    if unread:
+        collector.notice(f"Left out, as the main document does not link to them: {listed(unread)}.")
+    reader.finish(unfollowed)
 
 
 class _Reader:
-    def __init__(self, features: Features, collector: Collector) -> None:
-        self._features, self._collector = features, collector
+    def __init__(self, collector: Collector, file_format: str) -> None:
+        self._features, self._collector = Features(collector, file_format, "placemark"), collector
+        collector.refuse_options("crs")
+        #: The network links of the last document.
+        self.links: dict[str, None] = {}
         self._row = self._depth = 0
         self._points: list[dict[str, str]] = []
         self._properties: dict[str, str] = {}
@@ -33,11 +59,19 @@ class _Reader:
         self._data_key = ""
         self._has_shape = False
 
-    def start(self, path: list[str], attributes: dict[str, str]) -> None:
-        element = path[-1]
-        if element == "networklink":
+    def read(self, text: str) -> None:
+        limits.check_rows(self._row + text.count("<Placemark"))
+        self.links.clear()
+        walk_xml(text, self._start, self._end)
+
+    def finish(self, unfollowed: bool) -> None:
+        self._features.finish()
+        if unfollowed:
             self._collector.notice("Network links are not followed. Save their content as KML.")
-        elif not self._depth:
+
+    def _start(self, path: list[str], attributes: dict[str, str]) -> None:
+        element = path[-1]
+        if not self._depth:
             if element == "placemark":
                 self._row += 1
                 limits.check_rows(self._row)
@@ -51,8 +85,10 @@ class _Reader:
         elif element in _SHAPES:
             self._has_shape = True
 
-    def end(self, path: list[str], text: str) -> None:
+    def _end(self, path: list[str], text: str) -> None:
         if not self._depth:
+            if path[-1] == "href" and "networklink" in path:
+                self.links[text.strip()] = None
             return
         element = path[-1]
         if len(path) == self._depth:
@@ -84,7 +120,7 @@ class _Reader:
         text = point.get("coordinates", "")
         values = text.removesuffix(",").split(",", 3)
         # Decimal commas give four values or more, and a second position gives an inner space.
-        if len(values) not in (2, 3) or any(re.search(r"\S\s+\S", value) for value in values):
+        if len(values) not in (2, 3) or any(len(value.split(None, 1)) > 1 for value in values):
             raise InputError(
                 f"The coordinates {quote(text)} are not longitude,latitude or "
                 "longitude,latitude,altitude with decimal points."

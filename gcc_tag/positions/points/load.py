@@ -160,9 +160,6 @@ def _read_archive(data: bytes, collector: Collector) -> None:
     documents = [name for name in archive.names if name.lower().endswith(".kml")]
     if not documents:
         raise InputError("It is a zip archive, but not XLSX, ODS or KMZ. Unpack it first.")
-    if documents[1:]:
-        raise InputError(
-            f"It holds {len(documents)} KML files. Unpack it as a zip archive, and give one."
-        )
-    _read_xml(decode_text(archive.read(documents[0]), collector), collector)
-    collector.format = "KMZ"
+    from gcc_tag.positions.points.kml import read_kmz
+
+    read_kmz(archive, documents, collector)

@@ -13,6 +13,7 @@ from gcc_tag.positions.points.cells import (
     grid_cell,
     is_wkt,
     may_be_thousands,
+    shown_mark,
     wkt_point,
 )
 from gcc_tag.positions.points.collector import Collector
@@ -23,12 +24,14 @@ from gcc_tag.positions.points.header_row import (
     position_columns,
     stated_order,
 )
-from gcc_tag.positions.text import ABSENT_WORDS, parse_coordinate, parse_position, quote
+from gcc_tag.positions.points.split_angles import find_angle
+from gcc_tag.positions.text import parse_coordinate, parse_position, quote
 
 _Values = tuple[float | None, float | None, float | None]
 
 # The apostrophe that keeps a spreadsheet from computing a name.
 _FORMULA_GUARD = re.compile(r"'+[=+\-@\t\r]")
+_LONGITUDE_FIRST = re.compile(r"\[.*|[-\d]+\.\d+,[-\d]+\.\d+,[-\d.]+")
 _UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | {"unit", "units"}
 
 
@@ -46,8 +49,9 @@ class RowReader:
         options = collector.options
         self._mark = decimal_mark(options) or mark
         if header.kind is Kind.ANGLES:
-            self._latitude, self._longitude = columns.angle_columns(cells, collector)
-            self.north, self._east = self._latitude.degrees, self._longitude.degrees
+            self.north, self._east = columns.angle_columns(cells, collector)
+            self._latitude = find_angle(cells, below, self.north, "latitude")
+            self._longitude = find_angle(cells, below, self._east, "longitude")
             self._position = self._angles
             used = {"latitude": self.north, "longitude": self._east}
             if collector.projection and collector.projection.is_grid:
@@ -62,13 +66,19 @@ class RowReader:
         else:
             self.north = self._east = self._combined_column(below)
             self._order = stated_order(cells[self.north])
+            self._is_xy = {"x", "y"} <= set(headings.words(cells[self.north]))
             self._position = self._combined
             used = {"position": self.north}
-        owner = columns.subject(cells[self.north]) - headings.ELLIPSOIDAL
+        owner = headings.subject(cells[self.north]) - headings.ELLIPSOIDAL
         self._altitude = columns.altitude_column(cells, owner, collector)
         self._unit = altitude_unit("" if self._altitude is None else cells[self._altitude], options)
         if self._altitude in used.values():
             raise InputError("The altitude column is also a coordinate. Check --alt-column.")
+        self._altitude_mark = self._mark
+        if self._altitude is not None and not self._mark:
+            shown = shown_mark(row[self._altitude] for row in below if self._altitude < len(row))
+            # In a spreadsheet, true numbers have a point whatever mark its text cells use.
+            self._altitude_mark = shown if separator or shown == "." else None
         self._name = self._name_column(set(used.values()))
         self._datum = next(
             (i for i, cell in enumerate(cells) if headings.words(cell)[-1:] == ("datum",)), None
@@ -83,10 +93,16 @@ class RowReader:
             return False
         for text in (cells[self.north], cells[self._east]):
             found = headings.words(text)
-            if not (found or "°" in text) or not _UNIT_ROW_WORDS.issuperset(found):
+            if not (found or text.strip(" []()") in ("°", "-")) or not _UNIT_ROW_WORDS.issuperset(
+                found
+            ):
                 return False
             if any(map(str.isdigit, text)) and "wgs" not in found:
                 return False
+        # A dash may as well stand for the missing position of a named place.
+        name = cells[self._name] if self._name is not None and self._name < len(cells) else ""
+        if "-" in cells[self.north] and not _UNIT_ROW_WORDS.issuperset(headings.words(name)):
+            return False
         if self._altitude is not None and self._altitude < len(cells):
             heading = f"{cells[self._altitude]} {self._header[self._altitude]}"
             self._unit = altitude_unit(heading, self._collector.options)
@@ -103,7 +119,8 @@ class RowReader:
     def add(self, row: int, cells: list[str]) -> None:
         x, y, altitude = self._position(cells)
         if self._altitude is not None and (text := cells[self._altitude]).strip():
-            altitude = altitude_cell(text, self._unit, self._mark or self._mark_of(text, cells))
+            mark = self._altitude_mark or self._mark_of(text, cells)
+            altitude = altitude_cell(text, self._unit, mark)
         elif self._collector.options.alt_column == "none":
             altitude = None
         name = None if self._name is None else cells[self._name].strip()
@@ -116,8 +133,8 @@ class RowReader:
         self._collector.add(row, name, x, y, altitude)
 
     def _angles(self, cells: list[str]) -> _Values:
-        latitude = _angle(cells, self._latitude, "latitude")
-        return _angle(cells, self._longitude, "longitude"), latitude, None
+        latitude = self._latitude.read(cells)
+        return self._longitude.read(cells), latitude, None
 
     def _grid(self, cells: list[str]) -> _Values:
         east, north = cells[self._east], cells[self.north]
@@ -144,9 +161,9 @@ class RowReader:
         if not names_its_axes(text):
             if self._order == "lon-lat":
                 text = f"lon {text.strip('()[]')}"
-            elif not self._order and text.startswith("["):
+            elif not self._order and (self._is_xy or _LONGITUDE_FIRST.fullmatch(text)):
                 raise InputError(
-                    f"{quote(text)} may have the longitude first, as in GeoJSON. "
+                    f"{quote(text)} may have the longitude first, as in GeoJSON and KML. "
                     "Head the column lat_lon or lon_lat."
                 )
             elif not self._order:
@@ -159,6 +176,8 @@ class RowReader:
 
     def _mark_of(self, altitude: str, cells: list[str]) -> str | None:
         """An altitude like 1,234 follows the coordinates beside it, where that is safe."""
+        if "," not in altitude and "," not in cells[self.north]:
+            return None
         position = cells[self.north] + " " + cells[self._east]
         has_point = "." in position
         has_comma = not has_point and "," in position and self.north != self._east
@@ -192,24 +211,3 @@ class RowReader:
         if wanted := self._collector.options.name:
             return None if wanted == "none" else columns.required_column(self._header, wanted)
         return headings.name_column(["" if i in used else h for i, h in enumerate(self._header)])
-
-
-def _angle(cells: list[str], angle: columns.Angle, axis: str) -> float | None:
-    text = cells[angle.degrees].strip()
-    if not text:
-        raise InputError(f"The {axis} is blank. Fill it in, or write none if it is meant so.")
-    if text.lower() in ABSENT_WORDS:
-        return None
-    if angle.rest:
-        parts = [cells[index].strip() for index in angle.rest]
-        if "" in parts[:-1] or not (parts[-1] or text.startswith("-")):
-            raise InputError(f"A part of the {axis} is blank. Fill it in.")
-        text = " ".join((text, *parts))
-    elif angle.letter and not any(letter in text.upper() for letter in "NSEW"):
-        if text.startswith("-"):
-            raise InputError(
-                f"The {axis} {quote(text)} has a minus sign, and its heading says {angle.letter}. "
-                "Remove one of the two."
-            )
-        text = f"{text} {angle.letter}"
-    return parse_coordinate(text, axis)

@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from gcc_tag.errors import InputError
@@ -14,6 +14,7 @@ from gcc_tag.positions.points import limits
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.header_row import SEARCHED_ROWS, Header, Row, find_header, no_header
 from gcc_tag.positions.points.row_reader import RowReader
+from gcc_tag.positions.points.split_angles import with_subheadings
 from gcc_tag.positions.text import plain_number
 
 _TOTALS = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|average|mean", re.IGNORECASE)
@@ -46,8 +47,16 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
     if header is None:
         raise no_header(sample, collector)
     below = [cells for _, cells in sample[header.start :]]
-    reader = RowReader(header, below, table.separator, table.decimal_mark, collector)
-    start = header.start + (bool(below) and reader.take_units(below[0]))
+    joined = with_subheadings(header.cells, below[0]) if below else None
+    reader = RowReader(
+        replace(header, cells=joined) if joined else header,
+        below[1:] if joined else below,
+        table.separator,
+        table.decimal_mark,
+        collector,
+    )
+    has_units = bool(below) and reader.take_units(below[0])
+    start = header.start + (has_units or bool(joined))
     for row, _ in sample[: header.start - any(header.cells)]:
         collector.remark(row, "Left out, as it is above the table")
     totals = _Totals(collector, reader.north)
