@@ -51,7 +51,10 @@ class Gen2Driver(Driver):
         """Run one short inventory. Twins appear twice if the reader tells them apart."""
 
     def find_twins(self, epc: bytes, tid: bytes) -> set[bytes] | None:
-        """Return TIDs of other tags that may have this EPC, or None if `inventory` lists twins."""
+        """Return the TIDs of other tags that may have this EPC (empty bytes for an unknown one).
+
+        None means that the reader has no other way to tell than `inventory`.
+        """
         return None
 
     def stragglers(self) -> list[Gen2Sighting]:

@@ -53,8 +53,11 @@ class NfcDriver(Driver):
         """
 
     @abstractmethod
-    def read(self, target: NfcTarget, block: int, length: int) -> bytes:
-        """Read exactly `length` bytes: 16 from a Type 2 or Classic tag, 4 from a Type 5 tag."""
+    def read(self, target: NfcTarget, block: int, length: int, *, secret: bool = False) -> bytes:
+        """Read 16 bytes from a Type 2 or Classic tag, or 4 from a Type 5 tag.
+
+        From a Type 2 tag fewer whole pages will do. `secret` marks a Classic trailer.
+        """
 
     @abstractmethod
     def write(self, target: NfcTarget, block: int, data: bytes, *, secret: bool = False) -> None:
@@ -71,5 +74,5 @@ class NfcDriver(Driver):
         """Send an ISO 7816-4 command and return the response with its status word."""
 
     def transceive(self, target: NfcTarget, frame: bytes, *, secret: bytes = b"") -> bytes | None:
-        """Send a raw tag command once, never twice. Return None if the reader cannot."""
+        """Send a raw tag command; one with a `secret` never twice. None: the reader cannot."""
         return None

@@ -1,11 +1,11 @@
 """From a code and a layout to the bytes that a tag should hold, and the steps that lead there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gcc_tag.code import CODE_SIZE
 from gcc_tag.errors import InputError, TagOccupiedError, TagTooSmallError, UnsupportedTagError
 from gcc_tag.layouts import message, order, tlv
-from gcc_tag.layouts.content import Content
+from gcc_tag.layouts.content import BLANK, Content
 from gcc_tag.layouts.detect import detect
 from gcc_tag.layouts.marks import BUSY, SEALED_SIZE, seal
 from gcc_tag.layouts.memory import Container, Dialect, UserMemory, is_blank
@@ -22,6 +22,8 @@ class Plan:
     image: bytes
     steps: tuple[Step, ...]
     notices: tuple[str, ...] = ()
+    #: How that image reads.
+    content: Content = BLANK
 
 
 def plan_write(
@@ -43,13 +45,14 @@ def plan_write(
     else:
         plan = _plan_code(memory, present, code, layout or "raw", dialect.header)
 
-    if detect(_Image(memory, plan.image), dialect).code != code:
+    plan = replace(plan, content=detect(_Image(memory, plan.image), dialect))
+    if plan.content.code != code:
         raise InputError(
             "These values could not be told from other data when the tag is read without a check. "
             "Use --layout raw or ndef."
         )
     if present.code == code and memory.read(0, len(plan.image)) == plan.image:
-        return Plan(plan.image, (), plan.notices)
+        return replace(plan, steps=())
     if not overwrite:
         _require_consent(memory, present, code, plan)
     return plan

@@ -1,0 +1,35 @@
+"""Checking a caller's arguments before any tag is involved."""
+
+import math
+
+from gcc_tag.errors import InputError
+from gcc_tag.hextext import parse_hex
+
+PASSWORD_SIZE, KEY_SIZE = 4, 6
+
+
+def tag_id(value: str | bytes | None) -> bytes | None:
+    if value is None:
+        return None
+    identifier = parse_hex(value, what="tag") if isinstance(value, str) else value
+    if not isinstance(identifier, bytes | bytearray) or not identifier:
+        raise InputError(f"A tag is named by its UID, TID or EPC, in hex or bytes, not {value!r}.")
+    return bytes(identifier)
+
+
+def secret(value: str | bytes, what: str, size: int) -> bytes:
+    """Return a password or key. Messages never show it."""
+    data = parse_hex(value, what=what, secret=True) if isinstance(value, str) else value
+    if not isinstance(data, bytes | bytearray) or len(data) != size:
+        raise InputError(f"A {what} is {size} bytes: give {2 * size} hex digits.")
+    return bytes(data)
+
+
+def password(value: str | bytes | None) -> bytes | None:
+    return None if value is None else secret(value, "password", PASSWORD_SIZE)
+
+
+def seconds(value: float, what: str) -> float:
+    if not isinstance(value, int | float) or not 0 <= value < math.inf:
+        raise InputError(f"The {what} is a number of seconds, 0 or more, not {value!r}.")
+    return value

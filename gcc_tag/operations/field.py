@@ -1,0 +1,45 @@
+"""The tags in front of a reader."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from gcc_tag.errors import AmbiguousTagError
+from gcc_tag.tags.base import Tag
+
+_MOST_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Presence:
+    """The answers that share one UID or EPC, in one look at the field."""
+
+    count: int = 1
+    #: TIDs, where the inventory brings them.
+    tids: frozenset[bytes] = frozenset()
+
+
+class Field(ABC):
+    #: How long a tag may go unseen before its visit is over.
+    absence: float
+
+    @abstractmethod
+    def look(self, wanted: bytes | None = None) -> dict[bytes, Presence]:
+        """Poll once. Reads no tag's memory."""
+
+    @abstractmethod
+    def tags(self, key: bytes) -> list[Tag]:
+        """Return the tags behind one entry of the last look."""
+
+    @abstractmethod
+    def find(self, wanted: bytes | None) -> Tag | None:
+        """Poll once and return the one tag that is meant. Refuse if that is not clear."""
+
+
+def ambiguous(kind: str, identifiers: Iterable[bytes]) -> AmbiguousTagError:
+    names = sorted(identifier.hex().upper() or "unreadable" for identifier in identifiers)
+    listed = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+    return AmbiguousTagError(
+        f"Several tags are in the field ({kind} {listed}). "
+        "Take the others away, or name one with --tag."
+    )

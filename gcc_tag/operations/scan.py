@@ -1,0 +1,97 @@
+"""Watching the field, and reading each tag once per visit."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from gcc_tag.driver import TagCommandError, TagGoneError
+from gcc_tag.layouts.content import Content
+from gcc_tag.operations.field import Field, Presence
+from gcc_tag.tags.base import Tag
+
+_MISSES_TO_LEAVE = 2
+_FAILURES_TO_REPORT = 3
+# A tag at the edge of the field may come closer, so it is tried again, but not in every round.
+_RETRY_SECONDS = 1.0
+_MOST_TWINS_REMEMBERED = 1000
+_LEFT = "The tag left before it could be read. Hold it still for a moment."
+
+Found = tuple[Tag, Content]
+
+
+@dataclass
+class _Visit:
+    """The stay of the tags that share one UID or EPC."""
+
+    last_seen: float
+    presence: Presence = field(default_factory=lambda: Presence(0))
+    misses: int = 0
+    read: dict[str | None, None] = field(default_factory=dict)
+    failure: Found | None = None
+    failures: int = 0
+    retry_at: float = 0.0
+
+
+class Visits:
+    """Holds only the tags that are in the field, so memory does not grow with the hours."""
+
+    def __init__(self, tags: Field, examine: Callable[[Tag], Content]) -> None:
+        self._field, self._examine = tags, examine
+        self._visits: dict[bytes, _Visit] = {}
+
+    def look(self, now: float) -> Iterator[Found]:
+        """Poll once, and yield what is new."""
+        present = self._field.look()
+        for key, visit in list(self._visits.items()):
+            if key in present:
+                continue
+            visit.misses += 1
+            if visit.misses >= _MISSES_TO_LEAVE and now - visit.last_seen >= self._field.absence:
+                yield from _unreported(self._visits.pop(key))
+        for key, presence in present.items():
+            visit = self._visits.setdefault(key, _Visit(now))
+            changed = _has_changed(visit, presence)
+            visit.last_seen, visit.misses = now, 0
+            if changed or (visit.failure and now >= visit.retry_at):
+                yield from self._read(key, visit, now)
+            if changed or presence.count < visit.presence.count:
+                visit.presence = presence
+
+    def finish(self) -> Iterator[Found]:
+        for visit in self._visits.values():
+            yield from _unreported(visit)
+
+    def _read(self, key: bytes, visit: _Visit, now: float) -> Iterator[Found]:
+        tags = self._field.tags(key)
+        failure = None
+        for tag in tags:
+            # A tag that was read, and has since grown too weak to give its TID, is not news.
+            if tag.id in visit.read or (tag.id is None and len(tags) <= len(visit.read)):
+                continue
+            try:
+                content = self._examine(tag)
+            except TagCommandError as error:
+                left = isinstance(error, TagGoneError)
+                failure = tag, Content("unreadable", _LEFT if left else str(error))
+                continue
+            visit.read[tag.id] = None
+            if len(visit.read) > _MOST_TWINS_REMEMBERED:
+                del visit.read[next(iter(visit.read))]
+            yield tag, content
+        visit.failure = failure
+        if failure:
+            visit.failures += 1
+            if visit.failures >= _FAILURES_TO_REPORT:
+                visit.retry_at = now + _RETRY_SECONDS
+            if visit.failures == _FAILURES_TO_REPORT:
+                yield failure
+
+
+def _has_changed(visit: _Visit, presence: Presence) -> bool:
+    """After a gap, or with one more answer, the same EPC may be another tag."""
+    known = visit.presence
+    return bool(visit.misses or presence.count > known.count or presence.tids - known.tids)
+
+
+def _unreported(visit: _Visit) -> Iterator[Found]:
+    if visit.failure and visit.failures < _FAILURES_TO_REPORT:
+        yield visit.failure

@@ -1,0 +1,100 @@
+"""Carrying out a plan on a tag. Only reading back decides whether it worked."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gcc_tag.driver import (
+    MemoryLockedError,
+    TagCommandError,
+    TagGoneError,
+    WrongPasswordError,
+)
+from gcc_tag.errors import ReaderError, RefusedError, TagLockedError, WriteNotConfirmedError
+from gcc_tag.layouts.order import Step
+from gcc_tag.layouts.plan import Plan
+from gcc_tag.tags.base import ATTEMPTS, Tag
+
+
+class _UntouchedError(Exception):
+    """The tag refused the first write, and reading shows that nothing changed."""
+
+
+def store(tag: Tag, plan: Plan) -> None:
+    """Write and verify. Raises TagLockedError only if the tag is known to be unchanged."""
+    try:
+        with unconfirmed_on_failure(tag, "the write"):
+            first = True
+            for piece in _pieces(tag, plan):
+                if tag.known(piece.offset, len(piece.data)) != piece.data:
+                    _store_piece(tag, piece, first)
+                    first = False
+            verify(tag, plan.image)
+    except _UntouchedError as refusal:
+        raise TagLockedError(str(refusal)) from None
+
+
+def verify(tag: Tag, image: bytes) -> None:
+    def attempt() -> None:
+        tag.forget()
+        found = tag.read(0, len(image))
+        tag.confirm()
+        if found != image:
+            raise TagCommandError(
+                "The tag does not hold what was written; it may be worn out, or need a password."
+            )
+
+    tag.persist(attempt)
+
+
+@contextmanager
+def unconfirmed_on_failure(tag: Tag, what: str) -> Iterator[None]:
+    """Once a byte may have been written, no failure may claim that the tag is untouched."""
+    try:
+        yield
+    except (TagCommandError, ReaderError, RefusedError) as error:
+        raise WriteNotConfirmedError(
+            f"{tag}: {what} was not confirmed. {error} "
+            "Present the same tag again and repeat the command.",
+            tag.id or "",
+        ) from error
+
+
+def _pieces(tag: Tag, plan: Plan) -> Iterator[Step]:
+    size = tag.write_size or tag.unit
+    for step in plan.steps:
+        for start in range(0, len(step.data), size):
+            yield Step(step.offset + start, step.data[start : start + size])
+
+
+def _store_piece(tag: Tag, piece: Step, first: bool) -> None:
+    def read_again() -> bytes:
+        tag.forget()
+        return tag.read(piece.offset, len(piece.data))
+
+    before = tag.known(piece.offset, len(piece.data))
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            tag.write(piece.offset, piece.data)
+            return
+        except TagGoneError:
+            raise
+        except TagCommandError as error:
+            tag.persist(tag.recover)
+            present = tag.persist(read_again)
+            if present == piece.data:
+                return  # the write landed; only its answer was lost
+            before = before or present
+            named = isinstance(error, MemoryLockedError | WrongPasswordError)
+            if attempt < ATTEMPTS and not isinstance(error, MemoryLockedError):
+                continue
+            if first and present == before and (named or tag.refusal_means_locked):
+                raise _UntouchedError(_refusal(tag, error)) from error
+            raise
+
+
+def _refusal(tag: Tag, error: TagCommandError) -> str:
+    if isinstance(error, WrongPasswordError):
+        return "It did not accept the password. Check it."
+    if tag.password:
+        return "It refuses to be written, password or not: it is locked. Use another tag."
+    return "It is locked, or a password is needed. Pass --password, or use another tag."

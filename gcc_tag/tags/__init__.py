@@ -1,0 +1,1 @@
+"""Tag families: memory maps, chips and locks, written once for every reader."""

@@ -1,0 +1,138 @@
+"""Passwords and permanent locks on Gen2 tags: the only code that writes outside user memory.
+
+A tag whose access password is zero obeys anyone, and an unlocked password can be read by anyone.
+So protection is a password, a lock on that password, and a lock on user memory.
+"""
+
+from functools import partial
+
+from gcc_tag.driver import (
+    Bank,
+    MemoryLockedError,
+    TagCommandError,
+    TagGoneError,
+    WrongPasswordError,
+)
+from gcc_tag.driver.gen2 import NO_PASSWORD
+from gcc_tag.errors import InputError, TagLockedError, UnsupportedTagError
+from gcc_tag.tags.gen2 import ACCESS_PASSWORD_WORD, WORD, Gen2Tag
+
+# In each half of the Lock payload: the "needs password" bit of an area, and below it "for ever".
+_KILL_PASSWORD, _ACCESS_PASSWORD, _USER, _USER_FOREVER = 0x200, 0x080, 0x002, 0x001
+# Holds the marker and the altitude's last byte: junk there cannot move the place.
+_PROOF_OFFSET = 12
+
+
+class ProtectableGen2Tag(Gen2Tag):
+    def check_protectable(self, password: bytes) -> list[str]:
+        if not any(password):
+            raise InputError("On a Gen2 tag the zero password means none. Choose another.")
+        self._check_areas()
+        self._check_owner(password)
+        if self._model.shares_passwords:
+            return [
+                f"On the {self.chip} the access password is also the kill password: "
+                "whoever knows it can destroy the tag."
+            ]
+        return []
+
+    def protect(self, password: bytes) -> None:
+        """Store the password while it can still be replaced; lock only once the tag takes it."""
+        if self.persist(self._stored_password) not in (None, password):
+            self._write_password(password)
+        self._check_password(password)
+        self._lock(self._areas(), self._areas(), password)
+        if self.persist(self._stored_password) is not None or not self._refuses_write(NO_PASSWORD):
+            raise TagCommandError("The tag took the lock command, but is still open.")
+
+    def check_unprotectable(self, password: bytes) -> None:
+        self._check_areas()
+        self._check_owner(password)
+
+    def unprotect(self, password: bytes) -> None:
+        """Unlock first: a password torn while it is wiped then keeps nobody out."""
+        stored = self.persist(self._stored_password)
+        if stored == NO_PASSWORD:
+            return
+        if stored is None or stored == password:
+            self._lock(self._areas(), 0, password)
+        self._write_password(NO_PASSWORD)
+        if self.persist(self._stored_password) != NO_PASSWORD:
+            raise TagCommandError("The tag still has its password.")
+
+    def check_lockable(self) -> None:
+        stored = self._stored_password()
+        self._password_fits = stored != NO_PASSWORD
+        if self._password_fits:
+            if not self.password:
+                raise TagLockedError("It has an access password. Pass --password.")
+            self._check_password(self.password)
+
+    def lock_forever(self) -> None:
+        password = self.password if self.password and self._password_fits else NO_PASSWORD
+        self._lock(_USER | _USER_FOREVER, _USER | _USER_FOREVER, password)
+        if not self._refuses_write(password):
+            raise TagCommandError("The tag took the lock command, but is still open.")
+
+    def _areas(self) -> int:
+        return _USER | _ACCESS_PASSWORD | (_KILL_PASSWORD if self._model.shares_passwords else 0)
+
+    def _check_areas(self) -> None:
+        if self._model.shares_passwords and not self._driver.locks_areas_together:
+            raise UnsupportedTagError(
+                "Password protection is not supported here: the chip locks its two passwords only "
+                "together, and this reader locks one area at a time. Use an M100 or Mercury reader."
+            )
+
+    def _check_owner(self, password: bytes) -> None:
+        """Refuse a tag that has someone else's password."""
+        stored = self._stored_password()
+        if stored is None:
+            self._check_password(password)
+            return
+        # A write of ours that was cut off leaves at least one word zero or right.
+        words = (slice(0, WORD), slice(WORD, None))
+        if not any(stored[word] in (bytes(WORD), password[word]) for word in words):
+            raise TagLockedError("It has another access password. Pass that one.")
+
+    def _check_password(self, password: bytes) -> None:
+        read = partial(self._driver.read, self._selector, Bank.TID, 0, 2)
+        try:
+            self.persist(partial(read, password))
+        except TagGoneError:
+            raise
+        except TagCommandError:
+            # Readers name a wrong password differently. If the tag answers without, that was it.
+            read()
+            raise TagLockedError("It did not accept the password. Check it.") from None
+
+    def _write_password(self, password: bytes) -> None:
+        def attempt() -> None:
+            self.confirm()
+            self._driver.write(self._selector, Bank.RESERVED, ACCESS_PASSWORD_WORD, password)
+
+        self.persist(attempt)
+
+    def _lock(self, mask: int, action: int, password: bytes) -> None:
+        def attempt() -> None:
+            self.confirm()
+            self._driver.lock(self._selector, mask, action, password)
+
+        try:
+            self.persist(attempt)
+        except (MemoryLockedError, WrongPasswordError):
+            raise TagLockedError("Its lock settings were fixed for good, so they stay.") from None
+
+    def _refuses_write(self, password: bytes) -> bool:
+        """A Gen2 tag's lock state cannot be read. Offering it a word that it has is the proof."""
+        word = self.read(_PROOF_OFFSET, WORD)
+
+        def attempt() -> bool:
+            self.confirm()
+            try:
+                self._driver.write(self._selector, Bank.USER, _PROOF_OFFSET // WORD, word, password)
+            except MemoryLockedError:
+                return True
+            return False
+
+        return self.persist(attempt)
