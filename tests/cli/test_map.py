@@ -70,6 +70,7 @@ def test_open_hands_the_file_to_the_browser(mocker, tmp_path):
         ("absent/a.html", "Create its folder"),
         ("--tiles osm", "not a tile address"),
         ("--attribution Us", "--tiles"),
+        ("--lat y --lon x", "--audit FILE"),
         ("- --open", "needs a file"),
         ("--log typo.db", "no log"),
     ],

@@ -119,6 +119,15 @@ def test_only_what_tags_hold_now_is_exported():
     assert report.notices == ["Tags left out because they hold no place: 1 blank, 1 unconfirmed."]
 
 
+def test_tags_come_in_the_order_in_which_they_were_first_seen():
+    site = SiteLog()
+    for tag, name in [("04C1", "first"), ("04A1", "second"), ("04B1", "third")]:
+        site.write(tag, BOSTON, name)
+    site.read("04C1", BOSTON)
+    rows = csv.DictReader(io.StringIO(exported(site, "csv")[0]))
+    assert [row["name"] for row in rows] == ["first", "second", "third"]
+
+
 @every_format
 def test_simulated_tags_say_so(file_format):
     text, report = exported(one_tag(BOSTON, simulated=True), file_format)

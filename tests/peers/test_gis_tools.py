@@ -50,8 +50,6 @@ def test_ogrinfo(path):
 
 def test_gpsbabel(path):
     kind = path.suffix[1:].replace("csv", "unicsv")
-    # It takes text for Latin-1 unless told otherwise.
-    kind += ",codec=UTF-8" if kind == "unicsv" else ""
     gpx = ElementTree.fromstring(
         output_of("gpsbabel", "-i", kind, "-f", path, "-o", "gpx", "-F", "-")
     )

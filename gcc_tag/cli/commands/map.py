@@ -74,6 +74,8 @@ def map_command(
         raise InputError(f"A map is a web page, so {path} must end in .html.")
     if show and not path:
         raise InputError("--open needs a file to open. Name one in place of -.")
+    if plan is None and (terms.ignore_unknown or columns != PointOptions()):
+        raise InputError("--ignore-unknown and the column options need a plan: add --audit FILE.")
     streets = _tiles(tiles, attribution)
     with log.read() as opened:
         keep = source_files(opened)

@@ -44,6 +44,8 @@ def export(tags: Iterable[TagState], file: TextIO, file_format: str) -> Exported
     """Write one record for each tag that holds a latitude and a longitude."""
     if file_format not in FORMATS:
         raise InputError(f"There is no format {file_format!r}. Use one of {', '.join(FORMATS)}.")
+    # After a batch, this is the order of the plan.
+    tags = sorted(tags, key=lambda tag: tag.first_seen)
     exported = Exported()
     file.writelines(FORMATS[file_format](_waypoints(tags, file_format, exported)))
     return exported
