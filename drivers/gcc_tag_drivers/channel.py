@@ -1,0 +1,154 @@
+"""Commands and replies over a serial wire, for protocols that number neither.
+
+After any doubt, a harmless command whose reply looks like no other (the barrier) is sent, and all
+that arrives before its reply is dropped. So a late reply is never taken for a later command's.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic
+
+from gcc_tag.driver import TagCommandError
+from gcc_tag.errors import ReaderError
+from gcc_tag_drivers.link import Wire
+from gcc_tag_drivers.stream import F, FrameStream, Parser
+
+# A pause this long inside a frame means that its length byte was damaged.
+_STALL_SECONDS = 0.1
+_BARRIER_SECONDS = 0.4
+_BARRIER_TRIES = 5
+_READ_TRIES = 3
+
+
+@dataclass(frozen=True)
+class Question(Generic[F]):
+    frame: bytes
+    is_answer: Callable[[F], bool]
+    timeout: float = 0.5
+    secret: bytes = b""
+
+
+class SilentReaderError(ReaderError):
+    def __init__(self, what: str, port: str) -> None:
+        super().__init__(
+            f"No {what} answers on {port}. Check its power, wiring and baud rate; "
+            f"`gcc-tag doctor {port}` tries every family and rate."
+        )
+
+
+class Channel(Generic[F]):
+    def __init__(
+        self,
+        wire: Wire,
+        what: str,
+        parse: Parser[F],
+        barrier: Question[F],
+        on_stray: Callable[[F], None] = lambda frame: None,
+    ) -> None:
+        self.wire, self.barrier = wire, barrier
+        self._what, self._on_stray = what, on_stray
+        self._stream = FrameStream(parse)
+        self._last_answer: F | None = None
+        #: Whether every command so far has had its answer.
+        self.settled = True
+        #: Counts the answers that never came. Each could mean that the reader restarted.
+        self.losses = 0
+
+    @property
+    def skipped(self) -> int:
+        return self._stream.skipped
+
+    def ask_once(self, question: Question[F]) -> F | None:
+        """Send a command exactly once. None: no answer came, so its outcome is unknown."""
+        if not self.settled:
+            self.settle()
+        answer = self.probe(question)
+        self._last_answer = answer
+        return answer
+
+    def probe(self, question: Question[F]) -> F | None:
+        """Like `ask_once`, for a reader that may not be there at all."""
+        self._drain()
+        self.settled = False
+        self.wire.write(question.frame, question.secret)
+        answer = self.receive(question.is_answer, question.timeout)
+        self.settled = answer is not None
+        self.losses += answer is None
+        return answer
+
+    def ask(self, question: Question[F]) -> F:
+        """Send a command that is safe to repeat, until it is answered."""
+        for _ in range(_READ_TRIES):
+            if (answer := self.ask_once(question)) is not None:
+                return answer
+        raise self.unsteady()
+
+    def unsteady(self) -> ReaderError:
+        return ReaderError(
+            f"The {self._what} on {self.wire.name} keeps losing its replies. "
+            "Check its cable and power supply."
+        )
+
+    def change(self, question: Question[F]) -> F:
+        """Send a command that changes a tag. Reading back must follow, so it is not repeated."""
+        answer = self.ask_once(question)
+        if answer is None:
+            self.settle()
+            raise TagCommandError("The reader's answer was lost.")
+        return answer
+
+    def fetch(self, question: Question[F], *, barrier_aborts: bool = False) -> F:
+        """Ask for data. An answer equal to the one before could be that one, sent twice."""
+        previous = self._last_answer
+        answer = self.ask(question)
+        if answer != previous:
+            return answer
+        later = [frame for frame in self.settle() if question.is_answer(frame)]
+        if later or barrier_aborts:
+            return self.ask(question)
+        return answer
+
+    def receive(self, wanted: Callable[[F], bool], timeout: float) -> F | None:
+        """Return the next frame that is wanted, or None after the timeout."""
+        deadline = self.wire.now() + timeout
+        # A frame that has begun may finish after the deadline, but a flood may not hold us.
+        hard_deadline = deadline + _STALL_SECONDS
+        stalled = False
+        while True:
+            while (frame := self._stream.pop(final=stalled)) is not None:
+                if wanted(frame):
+                    return frame
+                self._on_stray(frame)
+            now, pending = self.wire.now(), self._stream.pending
+            if now >= (hard_deadline if pending else deadline):
+                return None
+            data = self.wire.read(_STALL_SECONDS if pending else deadline - now)
+            self._stream.feed(data)
+            stalled = not data
+            if stalled and not pending:
+                return None
+
+    def settle(self) -> list[F]:
+        """Pass a barrier, and return the last few frames that came before its reply."""
+        self._last_answer = None
+        passed: list[F] = []
+
+        def is_barrier(frame: F) -> bool:
+            passed[:] = [*passed[-8:], frame]
+            return self.barrier.is_answer(frame)
+
+        for attempt in range(_BARRIER_TRIES):
+            self.settled = False
+            self.wire.write(self.barrier.frame)
+            if self.receive(is_barrier, _BARRIER_SECONDS) is not None:
+                if attempt:
+                    # Replies to the earlier tries could pass for the next barrier's.
+                    self.receive(lambda frame: False, _BARRIER_SECONDS)
+                self.settled = True
+                return passed
+        raise SilentReaderError(self._what, self.wire.name)
+
+    def _drain(self) -> None:
+        self._stream.feed(self.wire.read(0))
+        if self._stream.pending:
+            self.receive(lambda frame: False, 0)

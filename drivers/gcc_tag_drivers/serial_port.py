@@ -1,0 +1,146 @@
+"""The one place that uses pyserial."""
+
+import errno
+import os
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import serial
+
+from gcc_tag.driver import ReaderGoneError
+from gcc_tag.errors import InputError, ReaderError
+from gcc_tag_drivers.link import Wire
+
+# pyserial sets the whole port up again when its timeout changes, so reads wait in fixed slices.
+_SLICE_SECONDS = 0.01
+_WRITE_SECONDS = 2.0
+_MOST_BYTES_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class PortInfo:
+    device: str
+    description: str
+    #: Vendor and product, as in 1A86:7523.
+    usb_id: str | None
+
+
+def list_ports() -> list[PortInfo]:
+    """List the serial ports without opening any."""
+    from serial.tools.list_ports import comports
+
+    found = []
+    for port in sorted(comports(), key=lambda port: port.device):
+        usb_id = None if port.vid is None else f"{port.vid:04X}:{port.pid or 0:04X}"
+        named = " ".join(filter(None, (port.manufacturer, port.product))) or port.description
+        found.append(PortInfo(port.device, "" if named == "n/a" else named, usb_id))
+    return found
+
+
+class SerialWire(Wire):
+    def __init__(self, port: str, baud: int) -> None:
+        self.name, self._baud = port, baud
+        self._port = self._open()
+
+    def write(self, data: bytes, secret: bytes = b"") -> None:
+        try:
+            self._port.write(data)
+        except serial.SerialTimeoutException as error:
+            raise ReaderError(
+                f"The port {self.name} takes no data. Unplug the device and plug it in again."
+            ) from error
+        except OSError as error:
+            raise self._gone() from error
+
+    def read(self, timeout: float) -> bytes:
+        deadline = self.clock.now() + timeout
+        try:
+            data = b""
+            while not data and self.clock.now() < deadline:
+                data = self._port.read(1)
+            # A socket:// port reports one waiting byte at a time.
+            while len(data) < _MOST_BYTES_AT_ONCE and (waiting := self._port.in_waiting):
+                data += self._port.read(min(waiting, _MOST_BYTES_AT_ONCE))
+        except OSError as error:
+            raise self._gone() from error
+        return data
+
+    def set_baud(self, rate: int) -> None:
+        try:
+            self._port.baudrate = rate
+        except ValueError as error:
+            raise self._unsupported_rate(rate) from error
+        except Exception as error:  # termios.error is no OSError
+            raise self._gone() from error
+        self._baud = rate
+
+    def reopen(self) -> None:
+        self.close()
+        self._port = self._open()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._port.close()
+
+    def _open(self) -> serial.Serial:
+        try:
+            port = serial.serial_for_url(
+                self.name,
+                self._baud,
+                timeout=_SLICE_SECONDS,
+                write_timeout=None if self.name.startswith("rfc2217:") else _WRITE_SECONDS,
+                exclusive=True,
+                do_not_open=True,
+            )
+        except (ValueError, OSError) as error:
+            raise InputError(
+                f"The port {self.name} cannot be used: {error}. `gcc-tag readers` lists the ports."
+            ) from error
+        try:
+            port.open()
+        except ValueError as error:
+            raise self._unsupported_rate(self._baud) from error
+        except Exception as error:  # termios.error is no OSError
+            raise ReaderError(_why_not(self.name, error)) from error
+        return port
+
+    def _gone(self) -> ReaderGoneError:
+        return ReaderGoneError(f"The device on {self.name} was unplugged. Plug it in again.")
+
+    def _unsupported_rate(self, rate: int) -> InputError:
+        return InputError(f"The port {self.name} cannot run at {rate} baud. Choose another rate.")
+
+
+def _why_not(port: str, error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if sys.platform == "win32":
+        # There pyserial keeps the cause only as text, and a port in use counts as denied.
+        causes = {"FileNotFoundError": errno.ENOENT, "PermissionError": errno.EBUSY}
+        number = next((code for name, code in causes.items() if name in str(error)), number)
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
+        return (
+            f"The port {port} does not exist. Plug the device in; "
+            "`gcc-tag readers` lists the ports."
+        )
+    if number in (errno.EACCES, errno.EPERM):
+        return f"There is no permission to open {port}. {_permission_advice(port)}"
+    if number in (errno.EBUSY, errno.EAGAIN):
+        return (
+            f"The port {port} is busy. Close the program that has it open "
+            "(a serial monitor, ModemManager, gpsd or another gcc-tag)."
+        )
+    return f"{port} cannot be opened as a serial port ({error}). `gcc-tag readers` lists the ports."
+
+
+def _permission_advice(port: str) -> str:
+    group = "dialout"
+    if sys.platform != "win32":
+        import grp
+
+        with suppress(OSError, KeyError):
+            if owner := Path(port).stat().st_gid:
+                group = grp.getgrgid(owner).gr_name
+    user = os.environ.get("USER", "$USER")
+    return f"Join its group with `sudo usermod -aG {group} {user}`, then log in again."
