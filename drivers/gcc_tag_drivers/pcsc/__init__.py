@@ -1,0 +1,1 @@
+"""Desktop NFC readers behind PC/SC."""

@@ -1,0 +1,50 @@
+"""What the ATR that a contactless reader makes up says about the card (PC/SC part 3). No I/O."""
+
+from gcc_tag.driver import NfcKind, NfcTarget
+
+_STORAGE_CARD = bytes.fromhex("3B8F8001804F0CA000000306")
+_ISO14443A, _ISO15693, _FELICA = (0x01, 0x02, 0x03), (0x09, 0x0A, 0x0B, 0x0C), 0x11
+_BY_CARD_NAME = {
+    0x0001: NfcKind.CLASSIC_1K,
+    0x0002: NfcKind.CLASSIC_4K,
+    0x0026: NfcKind.CLASSIC_MINI,
+    0x0003: NfcKind.TYPE2,
+    0x003A: NfcKind.TYPE2,
+    0x003D: NfcKind.TYPE2,
+}
+_NAME_IS_SAK = 0xFF
+_TYPE5_UID_START = 0xE0
+
+
+def is_contactless(atr: bytes) -> bool:
+    return len(atr) >= 5 and atr[0] == 0x3B and atr[1] >> 4 == 8 and atr[2:4] == b"\x80\x01"
+
+
+def card_kind(atr: bytes) -> NfcKind:
+    if not atr.startswith(_STORAGE_CARD) or len(atr) < 15:
+        return NfcKind.ISO_DEP if is_contactless(atr) else NfcKind.OTHER
+    standard, name = atr[12], atr[13] << 8 | atr[14]
+    if standard in _ISO15693:
+        return NfcKind.TYPE5
+    if standard == _FELICA:
+        return NfcKind.FELICA
+    if standard not in _ISO14443A:
+        return NfcKind.OTHER
+    if atr[13] == _NAME_IS_SAK:
+        return NfcKind.from_sak(atr[14])
+    return _BY_CARD_NAME.get(name, NfcKind.OTHER)
+
+
+def target_from(atr: bytes, uid: bytes) -> NfcTarget:
+    kind = card_kind(atr)
+    if kind is NfcKind.TYPE5:
+        # Block 2 is user memory on a Type 5 tag but lock bits on a Type 2 tag, so a stale ATR (or
+        # an iCLASS card) must not get that far.
+        if len(uid) != 8 or _TYPE5_UID_START not in (uid[0], uid[-1]):
+            return NfcTarget(uid, NfcKind.OTHER)
+        # Readers differ in byte order. The maker's code after E0 settles a UID that has E0 twice.
+        backwards = uid[-1] == _TYPE5_UID_START and (uid[0] != uid[-1] or uid[-2] < uid[1])
+        return NfcTarget(uid[::-1] if backwards else uid, kind)
+    if kind is NfcKind.TYPE2 and len(uid) == 8:
+        return NfcTarget(uid, NfcKind.OTHER)
+    return NfcTarget(uid, kind, atr[4:-1] if kind is NfcKind.ISO_DEP else b"")

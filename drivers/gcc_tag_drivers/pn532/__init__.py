@@ -1,0 +1,1 @@
+"""The NXP PN532 on a serial port (HSU)."""

@@ -1,0 +1,267 @@
+"""The PN532 driver: Type 2, Classic and Type 4 tags. The chip has no ISO 15693."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from gcc_tag.driver import (
+    NfcDriver,
+    NfcKind,
+    NfcTarget,
+    ReaderRequest,
+    TagCommandError,
+    TagGoneError,
+)
+from gcc_tag.errors import InputError
+from gcc_tag_drivers.channel import Channel, Question, SilentReaderError
+from gcc_tag_drivers.classic_trailer import holds_private_key
+from gcc_tag_drivers.connect import BAUD_RATES, open_wire, refuse_radio_settings
+from gcc_tag_drivers.link import Wire
+from gcc_tag_drivers.pn532 import frames
+from gcc_tag_drivers.pn532.frames import Reply
+from gcc_tag_drivers.serial_driver import SerialDriver
+
+DEFAULT_BAUD = 115200
+
+GET_FIRMWARE_VERSION, SET_SERIAL_BAUD_RATE, SAM_CONFIGURATION = 0x02, 0x10, 0x14
+RF_CONFIGURATION, IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x32, 0x40, 0x42
+IN_LIST_PASSIVE_TARGET = 0x4A
+
+# In the order of their codes for SetSerialBaudRate.
+_RATES = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 1288000)
+_FIELD_OFF, _FIELD_ON = b"\x01\x00", b"\x01\x01"
+# Out of reset the chip polls for ever.
+_FEW_RETRIES, _FACTORY_RETRIES = b"\x05\xff\x01\x02", b"\x05\xff\x01\xff"
+_TYPE_A = b"\x00"
+# How to poll for cards that are only named, and where the reply has their identifier.
+_STRANGERS = (
+    (bytes.fromhex("010100FFFF0000"), slice(4, 12), NfcKind.FELICA),
+    (bytes.fromhex("010300"), slice(3, 7), NfcKind.OTHER),
+)
+_POLLS_PER_STRANGER = 8
+_READ, _WRITE_PAGE, _WRITE_BLOCK = 0x30, 0xA2, 0xA0
+_AUTHENTICATE = {"A": 0x60, "B": 0x61}
+_MORE_DATA, _ERROR_BITS = 0x40, 0x3F
+_MOST_CHAINED_PARTS = 8
+_FIELD_RESET_SECONDS = 0.006
+# USB serial adapters can hold the confirming ACK back this long.
+_BAUD_SWITCH_SECONDS = 0.02
+_STATUS_WORDS = {0x01: "did not answer", 0x14: "refused the key", 0x2B: "has left"}
+
+
+def open_driver(request: ReaderRequest) -> NfcDriver:
+    request.allow_options("baud")
+    refuse_radio_settings(request)
+    baud = request.whole_number("baud", DEFAULT_BAUD, BAUD_RATES)
+    if baud not in _RATES:
+        raise InputError(f"A PN532 runs at {', '.join(map(str, _RATES))} baud, not {baud}.")
+    return Pn532(request, open_wire(request, DEFAULT_BAUD), baud)
+
+
+def identify(wire: Wire) -> str | None:
+    """Ask for the version and nothing else."""
+    channel = _channel(wire)
+    found = channel.probe(channel.barrier) and channel.probe(_question(GET_FIRMWARE_VERSION))
+    return _describe(found) if found else None
+
+
+class Pn532(SerialDriver[Reply], NfcDriver):
+    def __init__(self, request: ReaderRequest, wire: Wire, baud: int) -> None:
+        self._wanted_baud = self._baud = baud
+        self._listed: dict[NfcTarget, int] = {}
+        self._most_targets = 2
+        self._empty_polls = 0
+        self._stranger: int | None = None
+        super().__init__(request, _channel(wire, self._note_stray))
+
+    def poll(self, uid: bytes | None) -> list[NfcTarget]:
+        before = set(self._listed)
+        listed = self._list_all()
+        # A tag that was halted, or is in an ISO 14443-4 session, ignores polling until its power
+        # is cut.
+        if not before <= set(listed):
+            self._reset_field()
+            listed = self._list_all()
+        if uid and len(uid) in (4, 7, 10) and len(listed) > 1:
+            self._reset_field()
+            listed = self._list(1, uid) or self._list_all()
+        return listed or self._poll_strangers()
+
+    def reselect(self, target: NfcTarget) -> None:
+        if target in self._list(1, target.uid):
+            return
+        self._reset_field()
+        if target not in self._list(1, target.uid) and target not in self._list_all():
+            raise TagGoneError("The tag has left the field.")
+
+    def read(self, target: NfcTarget, block: int, length: int, *, secret: bool = False) -> bytes:
+        question = self._exchange(target, bytes([_READ, block]), sizes=(length,))
+        with self._wire.secret_replies() as veil:
+            reply = self._channel.fetch(question, barrier_aborts=True)
+            veil.lifted = not (secret and holds_private_key(reply.data[1:]))
+        return self._tag_data(target, reply)
+
+    def write(self, target: NfcTarget, block: int, data: bytes, *, secret: bool = False) -> None:
+        command = _WRITE_PAGE if target.kind is NfcKind.TYPE2 else _WRITE_BLOCK
+        frame = bytes([command, block]) + data
+        question = self._exchange(target, frame, sizes=(0, 1), secret=data if secret else b"")
+        self._tag_data(target, self._channel.change(question))
+
+    def authenticate(
+        self, target: NfcTarget, block: int, key_type: Literal["A", "B"], key: bytes
+    ) -> None:
+        frame = bytes([_AUTHENTICATE[key_type], block]) + key + target.uid[-4:]
+        question = self._exchange(target, frame, sizes=(0,), secret=key)
+        self._tag_data(target, self._channel.ask(question))
+
+    def apdu(self, target: NfcTarget, command: bytes) -> bytes:
+        reply = self._channel.fetch(self._exchange(target, command), barrier_aborts=True)
+        response = self._tag_data(target, reply)
+        for _ in range(_MOST_CHAINED_PARTS):
+            if not reply.data[0] & _MORE_DATA:
+                break
+            reply = self._channel.change(self._exchange(target, b""))
+            response += self._tag_data(target, reply)
+        return response
+
+    def transceive(self, target: NfcTarget, frame: bytes, *, secret: bytes = b"") -> bytes | None:
+        # InDataExchange would take GET_VERSION (60) for a Classic authentication.
+        self._number(target)
+        question = _question(IN_COMMUNICATE_THRU, frame, secret=secret)
+        if secret:
+            reply = self._channel.change(question)
+        else:
+            reply = self._channel.fetch(question, barrier_aborts=True)
+        return None if reply.refused else self._tag_data(target, reply)
+
+    def _start(self) -> None:
+        # A program that was killed may have left the chip at a higher rate.
+        for baud in (DEFAULT_BAUD, DEFAULT_BAUD, *dict.fromkeys((self._wanted_baud, 921600))):
+            if self._answers_at(baud):
+                break
+        else:
+            if not any(self._answers_at(baud) for baud in (460800, 230400, DEFAULT_BAUD)):
+                raise SilentReaderError("PN532", self._wire.name)
+        version = self._channel.ask(_question(GET_FIRMWARE_VERSION))
+        self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
+        self._reset_field()
+        if not self._switch_baud(self._wanted_baud):
+            self._notify(f"The PN532 did not go to {self._wanted_baud} baud; using {self._baud}.")
+        self.description = f"{_describe(version)} on {self._wire.name}"
+
+    def _stop(self) -> None:
+        self._channel.ask_once(_question(RF_CONFIGURATION, _FACTORY_RETRIES))
+        self._switch_baud(DEFAULT_BAUD)
+
+    def _answers_at(self, baud: int) -> bool:
+        self._wire.set_baud(baud)
+        self._baud = baud
+        return self._channel.probe(self._channel.barrier) is not None
+
+    def _switch_baud(self, baud: int) -> bool:
+        old = self._baud
+        if baud == old:
+            return True
+        if self._channel.ask(_question(SET_SERIAL_BAUD_RATE, bytes([_RATES.index(baud)]))).refused:
+            return False
+        self._wire.write(frames.ACK)
+        self.clock.sleep(_BAUD_SWITCH_SECONDS)
+        if not any(self._answers_at(rate) for rate in (baud, baud, old)):
+            raise SilentReaderError("PN532", self._wire.name)
+        return self._baud == baud
+
+    def _reset_field(self) -> None:
+        self._listed = {}
+        for state in (_FIELD_OFF, _FIELD_ON):
+            self._channel.ask(_question(RF_CONFIGURATION, state))
+            self.clock.sleep(_FIELD_RESET_SECONDS)
+
+    def _list_all(self) -> list[NfcTarget]:
+        return self._list(self._most_targets)
+
+    def _list(self, most: int, uid: bytes = b"") -> list[NfcTarget]:
+        self._listed = {}
+        data = bytes([most]) + _TYPE_A + frames.cascaded(uid)
+        reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+        if reply is None:
+            # The chip may have restarted, and be polling for ever again.
+            self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
+            self._reset_field()
+            reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+        if reply and reply.refused and most > 1:
+            self._most_targets = 1
+            return self._list_all()
+        self._listed = frames.parse_targets(reply.data) if reply else {}
+        return list(self._listed)
+
+    def _poll_strangers(self) -> list[NfcTarget]:
+        """Now and then look for FeliCa and Type B cards, so that they can be named."""
+        self._empty_polls += 1
+        turn, wait = divmod(self._empty_polls, _POLLS_PER_STRANGER)
+        if self._stranger is None and wait:
+            return []
+        index = turn % len(_STRANGERS) if self._stranger is None else self._stranger
+        data, identifier, kind = _STRANGERS[index]
+        if self._stranger is not None:
+            self._reset_field()
+        reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+        found = reply is not None and len(reply.data) >= identifier.stop
+        self._stranger = index if found else None
+        return [NfcTarget(reply.data[identifier], kind)] if reply and found else []
+
+    def _note_stray(self, reply: Reply) -> None:
+        # The list that we acted on was a repeat, so the chip may have selected another tag.
+        is_list = reply.command == IN_LIST_PASSIVE_TARGET
+        if is_list and frames.parse_targets(reply.data) != self._listed:
+            self._listed = {}
+
+    def _number(self, target: NfcTarget) -> int:
+        if target not in self._listed:
+            raise TagCommandError("The tag is no longer selected.")
+        return self._listed[target]
+
+    def _exchange(
+        self, target: NfcTarget, frame: bytes, sizes: tuple[int, ...] = (), secret: bytes = b""
+    ) -> Question[Reply]:
+        data = bytes([self._number(target)]) + frame
+        return _question(IN_DATA_EXCHANGE, data, sizes=sizes, secret=secret, timeout=1.0)
+
+    def _tag_data(self, target: NfcTarget, reply: Reply) -> bytes:
+        self._number(target)
+        if reply.refused or not reply.data:
+            raise TagCommandError("The PN532 refused the tag command.")
+        if status := reply.data[0] & _ERROR_BITS:
+            what = _STATUS_WORDS.get(status, "refused, or was not understood")
+            raise TagCommandError(f"The tag {what} (PN532 status {status:02X}).")
+        return reply.data[1:]
+
+
+def _question(
+    command: int,
+    data: bytes = b"",
+    *,
+    sizes: tuple[int, ...] = (),
+    secret: bytes = b"",
+    timeout: float = 0.5,
+) -> Question[Reply]:
+    """`sizes` are the lengths of tag data that a successful answer can have."""
+
+    def is_answer(reply: Reply) -> bool:
+        if reply.command != command:
+            return reply.refused
+        return not sizes or reply.data[:1] != b"\x00" or len(reply.data) - 1 in sizes
+
+    return Question(frames.command_frame(command, data), is_answer, timeout, secret)
+
+
+def _channel(wire: Wire, on_stray: Callable[[Reply], None] = lambda reply: None) -> Channel[Reply]:
+    # Works in any state: wakes the chip, aborts a running command, and is the command that a
+    # chip fresh from reset must get first.
+    frame = frames.WAKE_UP + frames.ACK + frames.command_frame(SAM_CONFIGURATION, b"\x01")
+    barrier = Question[Reply](frame, lambda reply: reply.command == SAM_CONFIGURATION, 0.25)
+    return Channel(wire, "PN532", frames.parse, barrier, on_stray)
+
+
+def _describe(version: Reply) -> str:
+    if len(version.data) < 3:
+        return "PN532"
+    return f"PN5{version.data[0]:02X} firmware {version.data[1]}.{version.data[2]}"
