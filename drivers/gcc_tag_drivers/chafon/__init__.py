@@ -1,0 +1,1 @@
+"""Chafon UHF readers: the UHFReader18 and UHFReader288 dialects."""

@@ -1,0 +1,1 @@
+"""MagicRF M100 and R200 UHF modules."""
