@@ -1,0 +1,1 @@
+"""Recording the bytes on the wire, and playing them back."""
