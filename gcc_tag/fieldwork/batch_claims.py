@@ -1,0 +1,81 @@
+"""Claims: what the log says about which row went to which tag."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gcc_tag.code import Location, encode
+from gcc_tag.fieldwork.log_events import Event, storable
+
+#: A row's name and place: what tells it from other rows, wherever it stands in whichever file.
+Identity = tuple[str, bytes]
+
+
+def identity(name: str | None, location: Location) -> Identity:
+    """Return a row's identity. Its place is the plain code, whatever header the tags get."""
+    return storable(name or ""), encode(location)
+
+
+@dataclass(eq=False)
+class Claim:
+    """One row on one tag, from the first intent to write it.
+
+    Its state depends on which events exist, not on their order, so merged logs agree.
+    """
+
+    id: str
+    tag: str
+    #: The newest intent or verified write.
+    latest: Event
+    confirmed: Event | None = None
+    #: Why the last attempt failed.
+    problem: str = ""
+    #: Whether --redo was ever used on it.
+    redone: bool = False
+    #: Each release names the newest event that it knew of. A newer one may have reached the tag.
+    released_after: set[str | None] = field(default_factory=set)
+
+    def take(self, event: Event) -> None:
+        if event.action == "release":
+            self.released_after.add(event.attempt)
+            self.redone |= event.outcome != "refused"
+        elif event.outcome in ("started", "ok"):
+            self.latest = max(self.latest, event, key=_age)
+            if event.outcome == "ok":
+                self.confirmed = max(self.confirmed or event, event, key=_age)
+        else:
+            self.problem = event.detail
+
+    @property
+    def live(self) -> bool:
+        return self.latest.uid not in self.released_after
+
+    @property
+    def done(self) -> bool:
+        return self.confirmed is not None
+
+    @property
+    def event(self) -> Event:
+        """The event that says what the tag holds, or was meant to."""
+        return self.confirmed or self.latest
+
+    @property
+    def location(self) -> Location:
+        return self.event.location or Location(None, None)
+
+    @property
+    def identity(self) -> Identity:
+        return identity(self.event.name, self.location)
+
+    @property
+    def label(self) -> str:
+        return self.event.name or "an unnamed row"
+
+    @property
+    def ticket(self) -> str:
+        """A short word that means this claim and no later one."""
+        return self.id[-8:]
+
+
+def _age(event: Event) -> tuple[object, ...]:
+    return event.time, event.outcome == "ok", event.uid

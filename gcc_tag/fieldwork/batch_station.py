@@ -1,0 +1,99 @@
+"""A batch's view of its reader: the one tag on it, and how long that has been there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gcc_tag.driver import ReaderGoneError
+from gcc_tag.errors import AmbiguousTagError, NoTagError, ReaderError
+from gcc_tag.reader import Reader
+from gcc_tag.reading import Reading
+
+_LOOK_SECONDS = 0.25
+# At the edge of the field, a UHF tag misses many inventories without having left.
+_UHF_ABSENCE = 1.5
+_REPLUG_SECONDS = 0.5
+_MOST_READER_FAULTS = 5
+
+CROWD = "Several tags are in range. Take away all but one."
+
+
+@dataclass
+class Visit:
+    """One tag's stay on the reader."""
+
+    reading: Reading
+    last_seen: float = 0.0
+    #: The contents for which the tag has had its answer. A weak tag reads now one way, now another.
+    settled: set[tuple[str, bytes | None]] = field(default_factory=set)
+    failures: int = 0
+
+    def settle(self, reading: Reading) -> None:
+        self.settled.add((reading.status, reading.code))
+
+    @property
+    def is_settled(self) -> bool:
+        return (self.reading.status, self.reading.code) in self.settled
+
+
+class Station:
+    """Polls a reader, and rides out its passing faults."""
+
+    def __init__(self, reader: Reader, tag: str | None) -> None:
+        self._reader, self._tag = reader, tag
+        self._visits: dict[str | None, Visit] = {}
+        self._faults = 0
+        #: The error with which the reader went away, for as long as it is away.
+        self.gone: ReaderError | None = None
+        #: What keeps the batch from going on, in words for the user.
+        self.obstacle = ""
+
+    def now(self) -> float:
+        return self._reader._driver.clock.now()
+
+    def look(self) -> Visit | None:
+        """Wait briefly for one tag. Raises ReaderError if the reader keeps failing."""
+        if self.gone and not self._reconnect():
+            return None
+        try:
+            # No password: a tag left lying would count a wrong one at every round.
+            reading = self._reader.read(tag=self._tag, timeout=_LOOK_SECONDS)
+        except AmbiguousTagError:
+            self.obstacle = CROWD
+            return None
+        except NoTagError:
+            reading = None
+        except ReaderError as error:
+            self.note_fault(error)
+            return None
+        self._faults, self.obstacle = 0, ""
+        return self._follow(reading)
+
+    def note_fault(self, error: ReaderError) -> None:
+        if isinstance(error, ReaderGoneError):
+            self.gone, self.obstacle = error, f"{error} Waiting for it to come back."
+            return
+        self._faults += 1
+        if self._faults >= _MOST_READER_FAULTS:
+            raise error
+
+    def _reconnect(self) -> bool:
+        self._reader.pause(_REPLUG_SECONDS)
+        try:
+            self._reader._driver.reopen()
+        except ReaderError:
+            return False
+        self.gone = None
+        self._visits.clear()
+        return True
+
+    def _follow(self, reading: Reading | None) -> Visit | None:
+        now, present = self.now(), None
+        if reading:
+            present = self._visits.setdefault(reading.tag, Visit(reading))
+            present.reading, present.last_seen = reading, now
+        for tag, visit in list(self._visits.items()):
+            absence = _LOOK_SECONDS if visit.reading.epc is None else _UHF_ABSENCE
+            if now - visit.last_seen >= absence:
+                del self._visits[tag]
+        return present
