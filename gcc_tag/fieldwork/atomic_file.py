@@ -69,7 +69,7 @@ def _refuse_precious(path: Path, keep: Iterable[str | Path]) -> None:
     for source in map(Path, keep):
         if _same_file(path, source):
             raise InputError(
-                f"{path} is a file that this command reads, so it is not replaced. "
+                f"{path} is the log or one of its plans, so it is not replaced. "
                 "Choose another name for the output."
             )
     real = os.path.realpath(path)

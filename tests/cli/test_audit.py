@@ -118,3 +118,17 @@ def test_header_and_column_options_apply(site, audit):
 def test_names_cannot_steer_the_terminal_or_forge_a_line(site, audit):
     site.write("04FF", Location(1, 2), "x\x1b[2J\nconfirmed")
     assert "x\\x1b[2J\\nconfirmed" in audit().stdout
+
+
+def test_what_a_batch_wrote_passes_the_audit_of_its_plan_and_of_its_export(tmp_path):
+    plan, log, exported = tmp_path / "plan.csv", tmp_path / "site.db", tmp_path / "tags.kml"
+    plan.write_text("name,lat,lon,alt\nGate,47,8,0\n,0.0000123,8,\nGate,47,8,0\n")
+    reader = "sim:pn532?tags=ntag215*3&parade=0.3"
+    batch = run("batch", plan, "-r", reader, "--log", log, "--timeout", 10, "--json")
+    assert batch.exit_code == 0
+    outcome = run("audit", plan, "--log", log, "--json")
+    assert outcome.exit_code == 0
+    assert [point["tag"] for point in outcome.objects] == [row["tag"] for row in batch.objects]
+    assert run("export", plan, "--log", log).exit_code == 2
+    assert run("export", exported, "--log", log).exit_code == 0
+    assert run("audit", exported, "--log", log).exit_code == 0

@@ -62,7 +62,7 @@ def test_a_source_is_kept_under_any_name(old, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     os.link(old, tmp_path / "twin.csv")
     for name in ("out.csv", "twin.csv"):
-        with pytest.raises(InputError, match="this command reads"):
+        with pytest.raises(InputError, match="one of its plans"):
             write(name, keep=[old])
     assert old.read_text() == "old"
 

@@ -84,6 +84,19 @@ def _share_out(tags: list[TagHistory], slots: list[Slot], since: datetime | None
         next(wanting, slots[0]).holders.append(tag)
     for tag in spare:
         first[tag.state.name].holders.append(tag)
+    _follow_batch_order(slots)
+
+
+def _follow_batch_order(slots: list[Slot]) -> None:
+    """Among rows that are alike in everything, give the first the tag that came first."""
+    alike: dict[str | None, list[Slot]] = defaultdict(list)
+    for slot in slots:
+        if slot.holders:
+            alike[slot.name].append(slot)
+    for rows in alike.values():
+        shares = sorted((row.holders for row in rows), key=lambda tags: tags[0].state.first_seen)
+        for row, share in zip(rows, shares, strict=True):
+            row.holders = share
 
 
 class _Vacancies:
