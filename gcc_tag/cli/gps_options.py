@@ -19,23 +19,23 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 
-class _Amount(click.ParamType):
-    """A finite number above zero, which may be followed by its unit."""
-
-    def __init__(self, name: str, unit: str) -> None:
-        self.name, self._unit = name, unit
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            amount = float(str(value).removesuffix(self._unit))
-        except ValueError:
-            amount = math.nan
-        if not 0 < amount < math.inf:
-            self.fail(f"{value!r} is not a number of {self.name} above 0.", param, ctx)
-        return amount
+def metres(text: str) -> float:
+    """The option type for a length, as in `25` or `25m`."""
+    return _amount(text, "m", "metres")
 
 
-METRES = _Amount("metres", "m")
+def _seconds(text: str) -> float:
+    return _amount(text, "s", "seconds")
+
+
+def _amount(text: str, symbol: str, unit: str) -> float:
+    try:
+        amount = float(str(text).removesuffix(symbol))
+    except ValueError:
+        amount = math.nan
+    if not 0 < amount < math.inf:
+        raise click.BadParameter(f"{text!r} is not a number of {unit} above 0.")
+    return amount
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,8 @@ def observer_options(command: Command) -> Command:
     )
     @click.option(
         "--accuracy",
-        type=METRES,
+        type=metres,
+        metavar="METRES",
         help="Use only GPS fixes known to be this good. By default, any not known to be "
         "worse than 100 m.",
     )
@@ -122,7 +123,8 @@ def gps_options(command: Command) -> Command:
     """Add --gps, --accuracy and --average, as `gps: GpsChoice`."""
     average = click.option(
         "--average",
-        type=_Amount("seconds", "s"),
+        type=_seconds,
+        metavar="SECONDS",
         help="Take the mean of the GPS fixes over this time.",
     )
     return observer_options(average(command))

@@ -10,8 +10,8 @@ from gcc_tag.positions.gps.fix import Fix, NoFix, Report, measured_location
 from gcc_tag.positions.gps.nmea import find_sentences
 from gcc_tag.positions.gps.tracker import Tracker
 
-# The receiver's own sentences are asked for too: gpsd 3.22 reports an RMC whose mode is
-# "simulated" or "manual" as an ordinary fix.
+# The receiver's own sentences are asked for too, and can veto gpsd. Version 3.22 reports an
+# ordinary fix for an RMC whose mode is "simulated", and for a void GGA that has coordinates.
 WATCH = b'?WATCH={"enable":true,"json":true,"nmea":true};\n'
 
 _LONGEST_LINE = 65_536
@@ -32,6 +32,7 @@ class GpsdDecoder:
         #: Whether the peer has sent anything in gpsd's protocol.
         self.is_gpsd = False
         self.has_no_receiver = False
+        self._has_several = False
         self._unfinished = b""
         self._sentences = Tracker()
         self._receiver: object = None
@@ -45,9 +46,7 @@ class GpsdDecoder:
 
     def _read_line(self, line: bytes, now: float) -> Report | None:
         if not line.startswith(b"{"):
-            for sentence, _ in find_sentences(line):
-                self._sentences.take(sentence, now)
-            return None
+            return self._read_sentence(line, now)
         try:
             message = json.loads(line)
         except (ValueError, RecursionError):
@@ -57,11 +56,22 @@ class GpsdDecoder:
         if kind == "TPV":
             return self._from_receiver(message.get("device"), self._position(message, now), now)
         if kind == "DEVICES":
-            self.has_no_receiver = not message.get("devices")
+            receivers = message.get("devices")
+            self.has_no_receiver = not receivers
+            self._has_several = isinstance(receivers, list) and len(receivers) > 1
         elif kind == "DEVICE":
             self.has_no_receiver = message.get("activated") == 0
             if self.has_no_receiver:
                 return self._from_receiver(message.get("path"), NoFix.UNPLUGGED, now)
+        return None
+
+    def _read_sentence(self, line: bytes, now: float) -> NoFix | None:
+        """Withdraw the fix at once: gpsd may say nothing at all when a receiver loses it."""
+        for sentence, _ in find_sentences(line):
+            report = self._sentences.take(sentence, now)
+            # A sentence does not say which receiver sent it.
+            if isinstance(report, NoFix) and not self._has_several:
+                return report
         return None
 
     def _from_receiver(self, receiver: object, report: Report, now: float) -> Report | None:
@@ -73,14 +83,14 @@ class GpsdDecoder:
         return report
 
     def _position(self, tpv: dict[str, Any], now: float) -> Report:
-        veto = self._sentences.refusal(now)
-        if veto is not None and veto is not NoFix.SEARCHING:
-            return veto
         status, mode = _number(tpv, "status"), _number(tpv, "mode")
         if status not in _MEASURED_STATUSES:
             return _REFUSED_STATUSES.get(status, NoFix.SEARCHING)
+        if veto := self._sentences.refusal(now):
+            return veto
         # "altHAE" is above the ellipsoid, and the old "alt" is either, depending on the receiver.
-        altitude = _number(tpv, "altMSL") if mode == _MODE_3D else None
+        flat = mode != _MODE_3D or self._sentences.is_flat(now)
+        altitude = None if flat else _number(tpv, "altMSL")
         location = measured_location(_number(tpv, "lat"), _number(tpv, "lon"), altitude)
         if mode not in (_MODE_2D, _MODE_3D) or location is None:
             return NoFix.SEARCHING

@@ -14,7 +14,7 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Protocol
 
-from gcc_tag.errors import GpsError
+from gcc_tag.errors import GccTagError, GpsError
 from gcc_tag.positions.gps.average import Average
 from gcc_tag.positions.gps.base import Gps
 from gcc_tag.positions.gps.fix import Fix, NoFix, Report
@@ -147,7 +147,7 @@ class LiveGps(Gps):
         while not self._closing.wait(RECONNECT_INTERVAL):
             try:
                 feed = self._connect()
-            except GpsError:
+            except GccTagError:
                 continue
             with self._changed:
                 self._feed, self._failure = feed, None

@@ -14,7 +14,7 @@ from gcc_tag.positions.gps.nmea import POSITION_READERS, Sentence
 
 _MEMORY = 3.0
 _BEST_FIRST = ("GGA", "GNS", "RMC", "GLL")
-_HDOP_FIELD = 8  # of GGA and GNS alike
+_SATELLITES_FIELD, _HDOP_FIELD = 7, 8  # of GGA and GNS alike
 # A rule of thumb for receivers that state no error, by GGA quality: differential, RTK fixed, float.
 _METRES_PER_HDOP = {2.0: 3.0, 4.0: 0.1, 5.0: 1.0}
 _METRES_PER_HDOP_UNAIDED = 5.0
@@ -25,6 +25,7 @@ class Tracker:
         self._verdicts: dict[str, tuple[Location | NoFix, float]] = {}
         self._combined_gns_at = -math.inf
         self._flat_at = -math.inf
+        self._too_few_satellites_at = -math.inf
         self._stated_error = (0.0, -math.inf)
 
     def take(self, sentence: Sentence, now: float) -> Report | None:
@@ -38,14 +39,16 @@ class Tracker:
             return None
         verdict = POSITION_READERS[kind](sentence)
         self._verdicts[kind] = verdict, now
+        if kind in ("GGA", "GNS"):
+            too_few = 0 < (sentence.number(_SATELLITES_FIELD) or 0) < 4
+            self._too_few_satellites_at = now if too_few else -math.inf
         refusal = self.refusal(now)
         if refusal is not None or isinstance(verdict, NoFix):
             return refusal
         recent = self._recent(now)
         if kind != next(best for best in _BEST_FIRST if best in recent):
             return None
-        if now - self._flat_at <= _MEMORY:
-            # In a two-dimensional fix the altitude is an assumption, often the last one known.
+        if self.is_flat(now):
             verdict = Location(verdict.latitude, verdict.longitude)
         return Fix(verdict, self._accuracy(sentence, now))
 
@@ -53,6 +56,10 @@ class Tracker:
         """Return the most telling reason that a recent sentence gives against the position."""
         refusals = [found for found in self._recent(now).values() if isinstance(found, NoFix)]
         return min(refusals, key=lambda refusal: refusal is NoFix.SEARCHING, default=None)
+
+    def is_flat(self, now: float) -> bool:
+        """Return whether the fix is two-dimensional, so that its altitude is only assumed."""
+        return now - max(self._flat_at, self._too_few_satellites_at) <= _MEMORY
 
     def _recent(self, now: float) -> dict[str, Location | NoFix]:
         return {kind: found for kind, (found, at) in self._verdicts.items() if now - at <= _MEMORY}
