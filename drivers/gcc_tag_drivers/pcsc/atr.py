@@ -20,7 +20,7 @@ def is_contactless(atr: bytes) -> bool:
     return len(atr) >= 5 and atr[0] == 0x3B and atr[1] >> 4 == 8 and atr[2:4] == b"\x80\x01"
 
 
-def card_kind(atr: bytes) -> NfcKind:
+def card_kind(atr: bytes, uid: bytes) -> NfcKind:
     if not atr.startswith(_STORAGE_CARD) or len(atr) < 15:
         return NfcKind.ISO_DEP if is_contactless(atr) else NfcKind.OTHER
     standard, name = atr[12], atr[13] << 8 | atr[14]
@@ -32,11 +32,14 @@ def card_kind(atr: bytes) -> NfcKind:
         return NfcKind.OTHER
     if atr[13] == _NAME_IS_SAK:
         return NfcKind.from_sak(atr[14])
+    if name == 0:
+        # Not named. A wrong guess does no harm: neither kind answers the other's first command.
+        return NfcKind.CLASSIC_1K if len(uid) == 4 else NfcKind.TYPE2
     return _BY_CARD_NAME.get(name, NfcKind.OTHER)
 
 
 def target_from(atr: bytes, uid: bytes) -> NfcTarget:
-    kind = card_kind(atr)
+    kind = card_kind(atr, uid)
     if kind is NfcKind.TYPE5:
         # Block 2 is user memory on a Type 5 tag but lock bits on a Type 2 tag, so a stale ATR (or
         # an iCLASS card) must not get that far.

@@ -22,7 +22,8 @@ from gcc_tag_drivers.serial_driver import SerialDriver
 
 DEFAULT_BAUD = 115200
 
-GET_FIRMWARE_VERSION, SET_SERIAL_BAUD_RATE, SAM_CONFIGURATION = 0x02, 0x10, 0x14
+GET_FIRMWARE_VERSION, SET_SERIAL_BAUD_RATE, SET_PARAMETERS = 0x02, 0x10, 0x12
+SAM_CONFIGURATION = 0x14
 RF_CONFIGURATION, IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x32, 0x40, 0x42
 IN_LIST_PASSIVE_TARGET = 0x4A
 
@@ -31,6 +32,8 @@ _RATES = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 1288000)
 _FIELD_OFF, _FIELD_ON = b"\x01\x00", b"\x01\x01"
 # Out of reset the chip polls for ever.
 _FEW_RETRIES, _FACTORY_RETRIES = b"\x05\xff\x01\x02", b"\x05\xff\x01\xff"
+# As from reset. Other programs turn automatic RATS off, which hides Type 4 tags.
+_FACTORY_PARAMETERS = b"\x14"
 _TYPE_A = b"\x00"
 # How to poll for cards that are only named, and where the reply has their identifier.
 _STRANGERS = (
@@ -142,6 +145,7 @@ class Pn532(SerialDriver[Reply], NfcDriver):
             if not any(self._answers_at(baud) for baud in (460800, 230400, DEFAULT_BAUD)):
                 raise SilentReaderError("PN532", self._wire.name)
         version = self._channel.ask(_question(GET_FIRMWARE_VERSION))
+        self._try(_question(SET_PARAMETERS, _FACTORY_PARAMETERS))
         self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
         self._reset_field()
         if not self._switch_baud(self._wanted_baud):
