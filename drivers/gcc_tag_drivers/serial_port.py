@@ -1,7 +1,6 @@
 """The one place that uses pyserial."""
 
 import errno
-import os
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
@@ -125,7 +124,7 @@ def _why_not(port: str, error: Exception) -> str:
             "`gcc-tag readers` lists the ports."
         )
     if number in (errno.EACCES, errno.EPERM):
-        return f"There is no permission to open {port}. {_permission_advice(port)}"
+        return permission_problem(port)
     if number in (errno.EBUSY, errno.EAGAIN):
         return (
             f"The port {port} is busy. Close the program that has it open "
@@ -134,7 +133,7 @@ def _why_not(port: str, error: Exception) -> str:
     return f"{port} cannot be opened as a serial port ({error}). `gcc-tag readers` lists the ports."
 
 
-def _permission_advice(port: str) -> str:
+def permission_problem(port: str) -> str:
     group = "dialout"
     if sys.platform != "win32":
         import grp
@@ -142,5 +141,7 @@ def _permission_advice(port: str) -> str:
         with suppress(OSError, KeyError):
             if owner := Path(port).stat().st_gid:
                 group = grp.getgrgid(owner).gr_name
-    user = os.environ.get("USER", "$USER")
-    return f"Join its group with `sudo usermod -aG {group} {user}`, then log in again."
+    return (
+        f"There is no permission to open {port}. "
+        f"Join its group with `sudo usermod -aG {group} $USER`, then log in again."
+    )

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,18 @@ from gcc_tag_sim.tag import SimTag
 _NO_STATE = "none"
 # Longer than a PC/SC service takes to notice that a tag has left.
 _PCSC_PARADE_GAP = 0.5
+# The faults that text can arm, with the types of their arguments.
+_FAULTS: dict[str, tuple[Callable[[str], object], ...]] = {
+    "leave_at_write": (int, bytes.fromhex),
+    "fail_write": (int,),
+    "lose_command": (int,),
+    "lose_reply": (int,),
+    "corrupt_reply": (int, int),
+    "late_reply": (int, float),
+    "repeat_reply": (int, float),
+    "unplug_at": (int,),
+    "silence": (),
+}
 
 
 def simulator_from_options(model: str, options: Mapping[str, str], *, remember: bool) -> Simulator:
@@ -23,6 +35,7 @@ def simulator_from_options(model: str, options: Mapping[str, str], *, remember: 
     switches: dict[str, Any] = {"realtime": True, **options}
     wanted, state = switches.pop("tags", None), switches.pop("state", None)
     parade = _seconds(switches.pop("parade", None))
+    faults = switches.pop("inject", "")
     default_chip = find_model(model).default_chip
     tags = parse_tags(default_chip if wanted is None else wanted)
 
@@ -42,6 +55,8 @@ def simulator_from_options(model: str, options: Mapping[str, str], *, remember: 
             save_tags(path, known)
 
     simulator = Simulator(model, [] if parade else tags, on_change=save, **switches)
+    for fault in filter(None, faults.split(",")):
+        _inject(simulator, fault)
     if state:
         save()
     if parade:
@@ -71,6 +86,20 @@ def _parade(simulator: Simulator, tags: list[SimTag], seconds: float) -> None:
         simulator.at(gap, present_next)
 
     present_next()
+
+
+def _inject(simulator: Simulator, text: str) -> None:
+    name, *values = text.split(":")
+    try:
+        kinds = _FAULTS[name]
+        if len(values) > len(kinds):
+            raise ValueError("too many values")
+        getattr(simulator.faults, name)(*(k(v) for k, v in zip(kinds, values, strict=False)))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"Cannot read {text!r} as a fault. Write NAME:N, as in leave_at_write:2:FFFF or "
+            f"late_reply:5:0.8, with one of: {', '.join(_FAULTS)}."
+        ) from None
 
 
 def _seconds(text: str | None) -> float | None:

@@ -21,6 +21,7 @@ class Server(ABC):
         self._button.setblocking(False)
         self._thread = threading.Thread(target=self._run, name="gcc-tag simulator", daemon=True)
         self._stopping = False
+        self.failed = threading.Event()
         self._failure: BaseException | None = None
 
     @abstractmethod
@@ -79,4 +80,5 @@ class Server(ABC):
                     self._bell.recv(4096)
         except BaseException as failure:
             self._failure = failure
+            self.failed.set()
             self.stop()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import os
+import threading
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -63,6 +65,7 @@ class Simulator:
         self.driver = entry.driver
         self.switches = settle(model, switches_of(model), {**entry.presets, **switches})
         self.faults = Faults()
+        self._server_failed = threading.Event()
         self._clock = Clock(Switch(False, "").parse("realtime", realtime))
         self._field = Field(self.faults, self.switches, on_change or (lambda: None))
         if tags is None:
@@ -161,6 +164,7 @@ class Simulator:
         from gcc_tag_sim.pty_server import PtyServer
 
         server = PtyServer(device, None if link is None else Path(link))
+        self._server_failed = server.failed
         with server.running():
             yield server.path
 
@@ -173,7 +177,17 @@ class Simulator:
 
         if not 0 < port < 65536:
             raise InputError(f"A TCP port is from 1 to 65535, not {port}.")
-        return VpcdServer(self._slot_device(), port).running()
+        server = VpcdServer(self._slot_device(), port)
+        self._server_failed = server.failed
+        return server.running()
+
+    def wait_while_served(self, seconds: float | None = None) -> None:
+        """Inside `serve_pty` or `serve_vpcd`: return after that long, or when serving fails."""
+        deadline = math.inf if seconds is None else self.now() + seconds
+        while (left := deadline - self.now()) > 0:
+            # In slices, because Ctrl-C does not interrupt a wait on Windows.
+            if self._server_failed.wait(min(left, 0.25)):
+                return
 
     def _slot_device(self) -> SlotDevice:
         if not isinstance(self.device, SlotDevice):

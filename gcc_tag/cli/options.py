@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,9 +14,9 @@ import click
 
 from gcc_tag.cli.code_options import Command, dialect_options, json_option, stack
 from gcc_tag.cli.output import say
-from gcc_tag.code import AxisOrder
+from gcc_tag.code import AxisOrder, Location
 from gcc_tag.errors import InputError
-from gcc_tag.hextext import parse_hex
+from gcc_tag.operations.arguments import password as parse_password
 
 if TYPE_CHECKING:
     from gcc_tag.reader import Reader
@@ -27,12 +26,10 @@ __all__ = [
     "SECONDS",
     "ReaderChoice",
     "WriteChoice",
-    "confirm_permanent_lock",
     "dialect_options",
     "gather",
     "json_option",
     "one_tag_options",
-    "parse_password",
     "password_option",
     "reader_options",
     "write_options",
@@ -151,20 +148,9 @@ def password_option(help_text: str, *, required: bool = False) -> Callable[[Comm
         envvar="GCC_TAG_PASSWORD",
         show_envvar=True,
         required=required,
+        callback=lambda context, parameter, text: parse_password(text),
         help=help_text,
     )
-
-
-def parse_password(text: str | None) -> bytes | None:
-    return None if text is None else parse_hex(text, what="password", secret=True)
-
-
-def confirm_permanent_lock() -> None:
-    if not sys.stdin.isatty():
-        raise InputError("Locking can never be undone. If you mean it, pass --forever.")
-    say("Locking can never be undone. For protection that can, use `gcc-tag protect`.")
-    if click.prompt("Type LOCK to go on", default="", show_default=False, err=True) != "LOCK":
-        raise InputError("Not confirmed, so nothing was locked.")
 
 
 @dataclass(frozen=True)
@@ -172,23 +158,26 @@ class WriteChoice:
     layout: Layout | None
     link: str | None
     overwrite: bool
-    password: str | None = field(repr=False)
+    password: bytes | None = field(repr=False)
     protect: bool
     lock_forever: bool
 
     def arguments(self) -> dict[str, Any]:
         """Return the keyword arguments for `Reader.write`."""
-        password = parse_password(self.password)
-        if self.protect and password is None:
+        if self.protect and self.password is None:
             raise InputError("--protect needs a password: --password HEX, or GCC_TAG_PASSWORD.")
+        if self.link not in (None, "none"):
+            from gcc_tag.positions.links import map_link
+
+            map_link(Location(0, 0, 0), self.link)
         if self.link is not None and self.layout in ("raw", "bare"):
             raise InputError(f"The {self.layout} layout has no link. Use --layout ndef.")
         return {
             "layout": self.layout or ("ndef" if self.link is not None else None),
             "link": "osm" if self.link is None else self.link,
             "overwrite": self.overwrite,
-            "password": password,
-            "protect": password if self.protect else None,
+            "password": self.password,
+            "protect": self.password if self.protect else None,
             "lock_forever": self.lock_forever,
         }
 

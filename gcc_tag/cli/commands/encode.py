@@ -1,0 +1,37 @@
+import click
+
+from gcc_tag.cli.code_options import (
+    PositionCommand,
+    altitude_option,
+    dialect_options,
+    json_option,
+    typed_location,
+)
+from gcc_tag.cli.output import emit, result, say
+from gcc_tag.code import AxisOrder, decode, encode, rounding_error
+from gcc_tag.positions.display import format_decimal
+
+
+@click.command("encode", cls=PositionCommand)
+@click.argument("position", nargs=-1, required=True, metavar="POSITION")
+@altitude_option
+@dialect_options
+@json_option
+def encode_command(
+    position: tuple[str, ...], alt: str | None, header: int, axis_order: AxisOrder, as_json: bool
+) -> None:
+    """Print the code for a position, as 26 hex digits.
+
+    POSITION is decimal degrees, degrees and minutes (and seconds), a geo: URI or a map link.
+    """
+    location = typed_location(position, alt)
+    code = encode(location, header=header, axis_order=axis_order)
+    stored = decode(code, header=header, axis_order=axis_order)
+    error = rounding_error(location)
+    if as_json:
+        from gcc_tag.records import code_record
+
+        emit(code_record(code, stored) | {"error_m": round(error, 4)})
+    else:
+        result(code.hex().upper())
+        say(f"Stored as {format_decimal(stored)}: {error:.3f} m from the position given.")

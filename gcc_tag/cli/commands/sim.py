@@ -1,0 +1,83 @@
+import signal
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gcc_tag.cli.code_options import json_option
+from gcc_tag.cli.options import SECONDS
+from gcc_tag.cli.output import emit, result, say
+from gcc_tag.errors import InputError
+from gcc_tag.plugins import split_address
+
+_VPCD_PORT = 35963
+
+
+@click.command("sim")
+@click.argument("model", required=False)
+@click.option("--tags", metavar="LIST", help="As in ntag213,ntag215:UID or higgs-3*200, or none.")
+@click.option("--state", metavar="FILE", help="Keep the tags in this file. [default: nowhere]")
+@click.option("--link", type=click.Path(path_type=Path), help="Give the pty this name too.")
+@click.option("--timing", is_flag=True, help="Take as long as wire and tag would.")
+@click.option("--duration", type=SECONDS, help="Stop after this time. [default: at Ctrl-C]")
+@click.option("--list", "list_all", is_flag=True, help="List the readers and chips.")
+@json_option
+def sim_command(
+    model: str | None,
+    tags: str | None,
+    state: str | None,
+    link: Path | None,
+    timing: bool,
+    duration: float | None,
+    list_all: bool,
+    as_json: bool,
+) -> None:
+    """Serve a simulated reader to other programs.
+
+    A serial model gets a pseudo-terminal, whose path is printed. A PC/SC model is served through
+    pcscd's vsmartcard-vpcd. MODEL takes the options of sim:MODEL, as in 'm100?pick=first'.
+    """
+    from gcc_tag_sim.from_options import simulator_from_options
+
+    if list_all:
+        _list(as_json)
+        return
+    if model is None:
+        raise InputError("Name a model, as in `gcc-tag sim pn532`. --list shows them all.")
+    _, name, options = split_address(f"sim:{model.removeprefix('sim:')}")
+    flags = {"tags": tags, "state": state, "timing": "1" if timing else None}
+    options |= {key: value for key, value in flags.items() if value is not None}
+    simulator = simulator_from_options(name, options, remember=False)
+
+    with ExitStack() as stack:
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _stop))
+        if simulator.kind == "serial":
+            port = stack.enter_context(simulator.serve_pty(link))
+            address = f"{simulator.driver}:{port}"
+        else:
+            stack.enter_context(simulator.serve_vpcd(_VPCD_PORT))
+            port, address = "", "pcsc"
+        if as_json:
+            emit({"model": name, "port": port or None, "reader": address, "simulated": True})
+        elif port:
+            result(port)
+        say(f"Serving a simulated {name}. Use it with -r {address}; Ctrl-C stops it.")
+        simulator.wait_while_served(duration)
+
+
+def _stop(*_: Any) -> None:
+    raise SystemExit(0)
+
+
+def _list(as_json: bool) -> None:
+    from gcc_tag_sim import CHIPS, MODELS
+
+    for kind, table in (("model", MODELS), ("chip", CHIPS)):
+        if not as_json:
+            result(f"Simulated {kind}s:")
+        for name, description in table.items():
+            if as_json:
+                emit({kind: name, "description": description, "simulated": True})
+            else:
+                result(f"  {name:<22}{description}")
