@@ -1,7 +1,7 @@
 """Positions, coordinates and altitudes as people type and paste them.
 
 Plain numbers are read here without a regular expression, so that commands start quickly.
-Every other form is left to modules that are imported when one turns up.
+Every rarer form is left to modules that are imported when one turns up.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import math
 
 from gcc_tag.code import Location
 from gcc_tag.errors import InputError
+from gcc_tag.positions.common_dms import common_coordinate, common_position
 
 FOOT = 0.3048
 ABSENT_WORDS = ("none", "absent")
@@ -44,6 +45,8 @@ def parse_position(text: str) -> Location:
         latitude, longitude = plain_number(first), plain_number(second)
         if latitude is not None and longitude is not None:
             return Location(latitude, longitude)
+    if pair := common_position(text):
+        return Location(*pair)
     bare = text.strip().strip("<>\"'")
     if bare[:4].lower() == "geo:" or ("/" in bare and _starts_like_address(bare)):
         from gcc_tag.positions.links import parse_link
@@ -62,6 +65,8 @@ def parse_coordinate(text: str, axis: str) -> float:
         axis = "latitude" if axis == "lat" else "longitude"
     _require_text(text, axis)
     degrees = plain_number(text.replace(",", "."))
+    if degrees is None:
+        degrees = common_coordinate(text, axis)
     if degrees is None:
         from gcc_tag.positions.notation import read_coordinate
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import math
-from typing import Any
 
 import click
 
 from gcc_tag.cli.code_options import dialect_options, json_option
-from gcc_tag.cli.output import emit, plain, result, say
+from gcc_tag.cli.output import plain, result, say
 from gcc_tag.cli.point_options import point_options
 from gcc_tag.code import AxisOrder, encode, rounding_error
 from gcc_tag.positions.display import format_altitude, format_degrees
 from gcc_tag.positions.points import Point, PointOptions, load_points
 
+_LINES_AT_ONCE = 1000
 _LINE = "{:>7}  {:>11}  {:>12}  {:>12}  {:<26}  {}"
 
 
@@ -33,12 +34,14 @@ def points_command(
     loaded = load_points(file, columns)
     if loaded.points and not as_json:
         result(_LINE.format("Row", "Latitude", "Longitude", "Altitude", "Code", "Name"))
-    for point in loaded.points:
-        code = encode(point.location, header=header, axis_order=axis_order)
-        if as_json:
-            emit(_record(point, code))
-        else:
-            result(_line(point, code))
+    show = _json_line if as_json else _line
+    # Printing flushes, which for each line alone would take longer than reading the file.
+    for start in range(0, len(loaded.points), _LINES_AT_ONCE):
+        lines = (
+            show(point, encode(point.location, header=header, axis_order=axis_order))
+            for point in loaded.points[start : start + _LINES_AT_ONCE]
+        )
+        result("\n".join(lines))
     count = len(loaded.points)
     used = ", ".join(f"{role} from “{plain(name)}”" for role, name in loaded.columns.items())
     say(f"{loaded.format}: {count:,} point{'s' * (count != 1)}{'; ' * bool(used)}{used}.")
@@ -58,10 +61,10 @@ def _line(point: Point, code: bytes) -> str:
     ).rstrip()
 
 
-def _record(point: Point, code: bytes) -> dict[str, Any]:
+def _json_line(point: Point, code: bytes) -> str:
     """The coordinates are the file's, before rounding; error_m is how far the code is off."""
     place = point.location
-    return {
+    record = {
         "name": point.name,
         "row": point.row,
         "code": code.hex().upper(),
@@ -71,8 +74,11 @@ def _record(point: Point, code: bytes) -> dict[str, Any]:
         "altitude": _tidy(place.altitude),
         "error_m": round(rounding_error(place), 4),
     }
+    return json.dumps(record)
 
 
-def _tidy(value: float | None) -> float | None:
+def _tidy(value: float | None) -> float | str | None:
     """Drop the last digits, which converting feet or minutes leaves behind."""
-    return value if value in (None, math.inf) else float(f"{value:.15g}")
+    if value == math.inf:
+        return "Infinity"
+    return None if value is None else float(f"{value:.15g}")

@@ -23,6 +23,7 @@ Row = tuple[int, list[str]]
 
 #: How many filled rows are searched for the headings.
 SEARCHED_ROWS = 100
+_SEARCHED_CELLS = 20_000
 _SAMPLED_ROWS = 10
 _PRECISE = re.compile(r"\d[.,]\d|[°':/]")
 _NAMED_AXIS = re.compile(
@@ -52,6 +53,7 @@ def find_header(sample: list[Row], collector: Collector) -> Header | None:
     """Search the first filled rows of a table."""
     options, projection = collector.options, collector.projection
     rows = [cells for _, cells in sample]
+    rows = rows[: max(5, _SEARCHED_CELLS // max(map(len, rows), default=1))]
     given = [name for name in (options.lat, options.lon, options.x, options.y) if name]
     kind = Kind.COMBINED if options.position else Kind.GRID if options.x else Kind.ANGLES
     if wanted := given or ([options.position] if options.position else []):
@@ -122,8 +124,13 @@ def stated_order(heading: str) -> str | None:
 
 def names_its_axes(text: str) -> bool:
     """Return whether a position has letters, labels or a form that fixes its order."""
-    without_seconds = re.sub(r"(m ?[\d.,]+)s", r"\1", plain_marks(text[:400]))
-    return is_wkt(text) or bool(_NAMED_AXIS.search(without_seconds))
+    text = plain_marks(text[:400])
+    if not text.strip("0123456789+-.,; "):
+        return False
+    if "m" in text:
+        # The s of 42d21m30s is not south.
+        text = re.sub(r"(m ?[\d.,]+)s", r"\1", text)
+    return bool(_NAMED_AXIS.search(text)) or is_wkt(text)
 
 
 def is_position(text: str) -> bool:

@@ -31,6 +31,7 @@ _Values = tuple[float | None, float | None, float | None]
 
 # The apostrophe that keeps a spreadsheet from computing a name.
 _FORMULA_GUARD = re.compile(r"'+[=+\-@\t\r]")
+_ONE_NUMBER = re.compile(r"[-+]?\d+,\d+")
 _LONGITUDE_FIRST = re.compile(r"\[.*|[-\d]+\.\d+,[-\d]+\.\d+,[-\d.]+")
 _UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | {"unit", "units"}
 
@@ -156,7 +157,7 @@ class RowReader:
             return x, y, None if z is None else z * self._unit
         if collector.projection and collector.projection.is_grid:
             raise InputError(f"{quote(text)} is not a WKT point, which a grid needs in one column.")
-        if re.fullmatch(r"[-+]?\d+,\d+", text) and text != "0,0":
+        if _ONE_NUMBER.fullmatch(text) and text != "0,0":
             raise InputError(f"{quote(text)} may be one number with a decimal comma. Give two.")
         if not names_its_axes(text):
             if self._order == "lon-lat":

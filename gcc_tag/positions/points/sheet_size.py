@@ -41,6 +41,8 @@ class SheetSizes:
 
     def start_xlsx(self, path: list[str], attributes: dict[str, str]) -> None:
         element = path[-1]
+        if not _holds_cells(path):
+            return
         if element == "c":
             self._column += 1
             self._cell_type = attributes.get("t", "")
@@ -60,6 +62,8 @@ class SheetSizes:
 
     def end_xlsx(self, path: list[str], text: str) -> None:
         element = path[-1]
+        if not _holds_cells(path):
+            return
         if element in ("v", "is"):
             self._fill(self._row, self._column)
             self._awaits_value &= not text
@@ -117,6 +121,11 @@ class SheetSizes:
     def _next_sheet(self) -> None:
         self._earlier_cells += self._rows * self._columns
         self._row = self._column = self._rows = self._columns = 0
+
+
+def _holds_cells(path: list[str]) -> bool:
+    """Charts, drawings and pivot tables use the same element names for other things."""
+    return "sheetdata" in path or "sst" in path or "si" in path
 
 
 def _count(text: str) -> int:

@@ -57,3 +57,10 @@ def test_a_damaged_workbook():
     del members["xl/worksheets/sheet1.xml"]
     with pytest.raises(InputError, match="damaged"):
         load(zipped(members))
+
+
+def test_a_chart_is_not_taken_for_cells():
+    members = unzipped(xlsx(A=[["lat", "lon", "name"], [1, 2, "A"]]))
+    members["xl/zchart.xml"] = '<c:chart><c:f>A!A1</c:f><c:v>May</c:v><c r="?"/></c:chart>'
+    loaded = load(zipped(members))
+    assert (values(loaded), loaded.notices) == ([("A", 1, 2, None)], [])
