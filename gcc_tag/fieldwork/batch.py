@@ -19,6 +19,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from gcc_tag.errors import (
+    AmbiguousTagError,
     InputError,
     NoTagError,
     ReaderError,
@@ -38,6 +39,8 @@ from gcc_tag.reading import Reading, WriteResult
 
 DEFAULT_TIMEOUT = 3600.0
 _IDLE_SECONDS = 0.1
+# Long enough that one bad exchange does not set a good tag aside.
+_FIND_SECONDS = 0.3
 _TRIES_PER_VISIT = 3
 
 
@@ -151,14 +154,14 @@ class Batch:
             cause = str(error).removesuffix(" Present the same tag again and repeat the command.")
             advice = f"{row.label} is held for this tag: present it again."
             return Step("held", f"{cause} {advice}", reading, row)
+        except (NoTagError, AmbiguousTagError):
+            return None  # the next look shows what became of the field
         except RefusedError as error:
             self._recorder.reading(reading)
             visit.settle(visit.reading)
             if choice.claim:
                 return Step("held", f"{error} {row.label} stays held for it.", reading, row)
             return Step("set_aside", str(error), reading)
-        except NoTagError:
-            return None
         except ReaderError as error:
             self._station.note_fault(error)
             return None
@@ -192,7 +195,11 @@ class Batch:
             options["overwrite"] = True
         try:
             result = self._reader.write(
-                point.location, tag=reading.tag, timeout=0, before_write=claim_row, **options
+                point.location,
+                tag=reading.tag,
+                timeout=_FIND_SECONDS,
+                before_write=claim_row,
+                **options,
             )
         except BaseException as error:
             if intent:

@@ -9,6 +9,7 @@ from gcc_tag.fieldwork.batch_claims import Claim
 from gcc_tag.fieldwork.batch_ledger import Ledger, Row, first_free
 from gcc_tag.fieldwork.batch_redo import redo_option
 from gcc_tag.reading import Reading
+from gcc_tag.tags.gen2_chips import has_serial
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ def choose(ledger: Ledger, reading: Reading) -> Assignment | NoRow:
     """Decide for a tag as just read."""
     if reading.tag is None:
         return NoRow("It gives no id of its own. Move it closer, or raise --power.")
+    if reading.epc is not None and not has_serial(bytes.fromhex(reading.tag)):
+        return NoRow(
+            "Its TID has no serial number, so a batch cannot tell it from others of its kind. "
+            "Use `gcc-tag write` for such tags."
+        )
     place = encode(reading.location) if reading.location else None
     claims = ledger.claims_of(reading.tag)
     # After a merge a tag may have several claims. A finished one rules out any further write.

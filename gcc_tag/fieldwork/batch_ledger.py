@@ -25,6 +25,8 @@ RowState = Literal["pending", "held", "done", "changed"]
 
 #: A row of the same name this close, in metres, is the same row even in an unknown file.
 NEARBY = 25.0
+# Latitude and longitude in a code. They stand in for the name of a row that has none.
+_HORIZONTAL = slice(1, 9)
 
 
 @dataclass(eq=False, slots=True)
@@ -62,11 +64,14 @@ class Ledger:
         self.rows = [Row(point, *identity(point.name, point.location)) for point in points]
         self._at_place: dict[bytes, list[Row]] = defaultdict(list)
         self._named: dict[str, list[Row]] = defaultdict(list)
+        self._unnamed: dict[bytes, list[Row]] = defaultdict(list)
         self._identical: dict[Identity, list[Row]] = {}
         for row in self.rows:
             self._at_place[row.place].append(row)
             if row.name:
                 self._named[row.name].append(row)
+            else:
+                self._unnamed[row.place[_HORIZONTAL]].append(row)
         self.reload()
 
     def reload(self) -> None:
@@ -198,7 +203,9 @@ class Ledger:
         return self.rows_at(encode(claim.location))
 
     def _same_name(self, claim: Claim) -> list[Row]:
-        rows = self.rows_named(claim.event.name or "")
+        if not claim.event.name:
+            return self._unnamed.get(claim.identity[1][_HORIZONTAL], [])
+        rows = self.rows_named(claim.event.name)
         if self.in_job(claim):
             return rows
         place = claim.location

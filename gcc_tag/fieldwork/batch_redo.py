@@ -28,12 +28,14 @@ def redo(ledger: Ledger, words: Iterable[str]) -> list[str]:
         for word in dict.fromkeys(words):
             claims = _meant_by(ledger, word)
             live = [claim for claim in claims if claim.live]
-            if any(claim.redone for claim in claims) and not (live and word == live[0].ticket):
+            wanted = [c for c in live if word == c.ticket or _is_outdated(ledger, c)]
+            repeated = any(claim.redone for claim in claims)
+            if repeated and not wanted:
                 again = " or ".join(f"--redo {claim.ticket} (tag {claim.tag})" for claim in live)
                 advice = f" To release it once more, give {again}." if live else ""
                 notices.append(f"{word} has been released once already.{advice}")
             else:
-                claim = _only(word, live)
+                claim = _only(word, wanted if repeated else live)
                 row = ledger.row_of(claim)
                 chosen[claim] = row.label if row else claim.label
         ledger.log.add(*(_release(claim) for claim in chosen))
@@ -54,10 +56,19 @@ def redo_option(ledger: Ledger, claim: Claim) -> str:
         and re.fullmatch(r"\w[\w .-]*", row.name)  # needs no more than quotes, in any shell
         and ledger.rows_named(row.name) == [row]
         and row.claims == [claim]
-        and not any(_is_named(ledger, old, row.name, {row}) for old in ledger.redone)
+        and (
+            _is_outdated(ledger, claim)
+            or not any(_is_named(ledger, old, row.name, {row}) for old in ledger.redone)
+        )
     )
     word = row.name if row and by_name else claim.ticket
     return f'--redo "{word}"' if " " in word else f"--redo {word}"
+
+
+def _is_outdated(ledger: Ledger, claim: Claim) -> bool:
+    """A row that has changed again cannot be one that the same command has just written."""
+    row = ledger.row_of(claim)
+    return row is not None and row.state == "changed"
 
 
 def _is_named(ledger: Ledger, claim: Claim, name: str, rows: set[Row]) -> bool:

@@ -9,7 +9,7 @@ from typing import Literal
 from gcc_tag.code import Location
 from gcc_tag.fieldwork.batch_claims import Claim
 from gcc_tag.fieldwork.batch_ledger import Ledger, Row
-from gcc_tag.positions.display import format_altitude, format_decimal, format_metres
+from gcc_tag.positions.display import format_altitude, format_decimal
 from gcc_tag.positions.geodesy import distance_and_bearing
 
 
@@ -45,7 +45,7 @@ def _on_claim(row: Row, claim: Claim) -> Remark | None:
         return Remark("held", claim, row, text)
     if place != row.place:
         way = distance_and_bearing(claim.location, row.point.location)
-        moved = f", {format_metres(way[0])} away" if way and way[0] >= 1 else ""
+        moved = f", {way[0]:,.0f} m away" if way and way[0] >= 1 else ""
         text = (
             f"{row.label} has changed since it was written. Tag {claim.tag} holds "
             f"{_place(claim.location)}; the file says {_place(row.point.location)}{moved}."

@@ -77,6 +77,7 @@ def test_a_changed_row_is_reported_until_it_is_redone(site):
     assert outcome.exit_code == 8
     assert outcome.stderr.count("Old elm has changed") == 1
     assert '--redo "Old elm"' in outcome.stderr
+    assert "m away" in outcome.stderr
     assert site.command(tags, "--redo", "Old elm").exit_code == 0
     assert latitudes(tags) == [1, 9, 3]
 

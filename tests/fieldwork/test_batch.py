@@ -115,6 +115,11 @@ class TestUnsuitableTags:
         assert ("release", "refused") in bench.events()
         assert latitudes([locked, good]) == [None, 1]
 
+    def test_a_tag_whose_id_others_share(self, tmp_path):
+        bench, tag = Workbench(tmp_path / "log.db", "m100"), make_tag("higgs-3", id="E2003412")
+        (step,) = bench.run(ROWS, [tag])
+        assert "no serial number" in step.message and tag.writes == 0
+
     def test_overwrite_takes_a_used_tag(self, bench):
         (tag,) = new_tags(1)
         bench.write(tag, 50)

@@ -54,6 +54,12 @@ class TestEditedFiles:
         bench.run(ROWS, new_tags(1))
         assert bench.states("Oak:1.0001", source=MOVED) == ["changed"]
 
+    def test_an_unnamed_row_is_recognised_at_another_altitude(self, bench):
+        bench.run(":1", new_tags(1))
+        with Log.read(bench.log_path) as log:
+            ledger = Ledger(log, [Point(None, Location(1, 20.1), 2)], MOVED, simulated=True)
+        assert ledger.rows[0].state == "changed"
+
     def test_another_job_may_use_the_same_names(self, bench):
         tags = new_tags(4)
         bench.run("1:1 2:2", tags[:2])
@@ -119,6 +125,14 @@ class TestRedo:
         bench.redo(edited, "Elm")
         bench.run(edited, tags[1:])
         assert latitudes(tags) == [1, 9]
+
+    def test_each_new_correction_can_be_redone_by_name(self, bench):
+        tags = new_tags(1)
+        bench.run("Oak:1", tags)
+        for latitude in (2, 3):
+            bench.redo(f"Oak:{latitude}", "Oak")
+            bench.run(f"Oak:{latitude}", tags)
+            assert latitudes(tags) == [latitude]
 
     def test_the_old_tag_of_a_corrected_row_gets_no_other_row(self, bench):
         (old, new), edited = new_tags(2), "Oak:9 Elm:2"
