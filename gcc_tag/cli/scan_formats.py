@@ -54,7 +54,8 @@ class LinesView(View):
             parts.append(format_decimal(reading.location))
             if reading.location.altitude is not None:
                 parts.append(f"altitude {format_altitude(reading.location.altitude)}")
-        result(plain("  ".join(filter(None, [*parts, visit.direction, *visit.remarks]))))
+        parts += [visit.direction, *visit.remarks, "rehearsal" if visit.rehearsal else ""]
+        result(plain("  ".join(filter(None, parts))))
 
 
 class JsonView(View):
@@ -99,7 +100,9 @@ class NmeaView(View):
         reading = visit.reading
         sentences = reading.location and self._writer.fix(reading.location, reading.time)
         if not sentences:
-            lack = "has no latitude or longitude" if reading.location else f"is {reading.status}"
+            lack = (
+                "has no latitude or longitude" if reading.location else f"reads as {reading.status}"
+            )
             say(f"Tag {visit.identity} {lack}, so it gives no fix.")
             return
         click.echo(sentences, nl=False)

@@ -43,6 +43,8 @@ class TableView(View):
 
     def start(self) -> None:
         self._live.start()
+        # Left hidden, the cursor would stay so after Ctrl-Z or a kill.
+        self._console.show_cursor(True)
 
     def show(self, visit: Visit) -> None:
         cells = _cells(visit)
@@ -66,7 +68,11 @@ class TableView(View):
 
     def status(self, tally: Tally, gps: str) -> None:
         if time.monotonic() - self._drawn_at >= _REDRAW_INTERVAL:
-            self._spinner.update(text=Text(f"{tally}. {gps}".strip(), "cyan"))
+            line = f"{tally}. {gps}".strip()
+            # Beside the spinner, leave room for the "^C" that a terminal echoes.
+            if len(line) + 5 > self._console.width:
+                line = f"{tally}.\n{gps}".strip()
+            self._spinner.update(text=Text(line, "cyan"))
             self._live.refresh()
             self._drawn_at = time.monotonic()
 

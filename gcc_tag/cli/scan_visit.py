@@ -51,8 +51,12 @@ class Visit:
             "distance_m": _rounded(self.distance_m, 2),
             "bearing_deg": bearing and bearing % 360,
             "away": self.away,
-            "rehearsal": fix is not None and fix.rehearsal,
+            "rehearsal": self.rehearsal,
         }
+
+    @property
+    def rehearsal(self) -> bool:
+        return self.observer is not None and self.observer.rehearsal
 
     @property
     def identity(self) -> str:
@@ -81,7 +85,6 @@ class Visit:
             f'"{self.name}"': self.name,
             "unchecked": reading.status == "ok" and not reading.checked,
             "simulated": reading.simulated,
-            "rehearsal": self.observer and self.observer.rehearsal,
         }
         return [remark for remark, applies in remarks.items() if applies]
 

@@ -28,7 +28,9 @@ class RecordedGps(Gps):
         self._fixes: list[tuple[float, Fix]] = []
         reason = "It has no NMEA position sentences (GGA, RMC, GNS or GLL) with good checksums."
         for seconds, report in _reports(_read_tail(path)):
-            if isinstance(report, NoFix):
+            if report is NoFix.SEARCHING:
+                reason = "Its receiver was still searching. Use a log made under open sky."
+            elif isinstance(report, NoFix):
                 reason = report.value
             elif objection := self._objection(report):
                 reason = objection

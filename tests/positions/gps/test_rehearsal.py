@@ -35,7 +35,7 @@ def test_the_user_stands_at_the_last_fix(name, last):
 
 @pytest.mark.parametrize(
     ("name", "reason"),
-    [("skytraq-no-fix", "has no fix"), ("garmin-geko201-demo-mode", "simulated")],
+    [("skytraq-no-fix", "still searching"), ("garmin-geko201-demo-mode", "simulated")],
 )
 def test_real_logs_without_a_fix(name, reason):
     gps = open_gps(shared_file(f"samples/{name}.nmea"))
