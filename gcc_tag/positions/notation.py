@@ -111,7 +111,7 @@ def _shape_cuts(shape: str) -> list[tuple[int, int, int, int]]:
             if (
                 _parts(second)
                 and _is_pair(first, second, separated=start > end)
-                and (not rest or _is_altitude(rest, first, second))
+                and (not rest or _is_altitude(rest, first, second, separated=start > end))
             ):
                 cuts.append((end, start, stop, stop + rest.startswith(",")))
     return cuts
@@ -130,12 +130,15 @@ def _is_pair(first: str, second: str, separated: bool) -> bool:
     return divided or (not any(marked) and (_parts(first) != 2 or first[-1] == "f"))
 
 
-def _is_altitude(shape: str, first: str, second: str) -> bool:
+def _is_altitude(shape: str, first: str, second: str, separated: bool) -> bool:
     body = shape.removeprefix(",").removeprefix("A").removeprefix("+")
     if body not in ("i", "f", "iu", "fu", "8", "x"):
         return False
-    if shape[0] in ",A" or body not in ("i", "f"):
+    if shape[0] == "A" or body not in ("i", "f") or (separated and shape[0] == ","):
         return True
+    if shape[0] == "," and all("H" in part or "d" in part for part in (first, second)):
+        return True
+    # Both coordinates must be complete, or the last number might be minutes.
     return all(part[-1] in "fHsx" or "f" in part for part in (first, second))
 
 

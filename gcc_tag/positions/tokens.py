@@ -115,6 +115,11 @@ def tokenize(inner: str, text: str) -> Tokens:
             raise _stray(word, text)
         elif word == "-" and start and inner[start - 1] in "0123456789.°'":
             kind = "-" if inner[start - 1] in _DIGITS else "?"
+        elif (
+            word == "-" and previous in ("i", "f", "d", "m", "s") and inner[start + 1 :][:1] == " "
+        ):
+            # In "42.5 - 71.2" the dash may only separate.
+            kind = "?"
         else:
             kind = _KINDS[word]
         if not (kind == ":" and previous in ("L", "A")):

@@ -146,6 +146,8 @@ def test_report_24_a_sign_with_a_hemisphere_is_refused(text):
         ("42,3583,71,0603", "ambiguous"),
         ("42 21 30", "ambiguous"),
         ("42 -71 10", "ambiguous"),
+        ("42 30, 71", "ambiguous"),
+        ("42.5 - 71.2", "ambiguous"),
         ("1 2 3 4", "ambiguous"),
         ("42.5-71.2", "ambiguous"),
         ("42.358.333, 71", "misplaced point"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from gcc_tag.errors import InputError
@@ -55,7 +56,7 @@ def axis_candidates(header: list[str], axis: str) -> list[int]:
         if not found & known.AXES[axis] or found & other or found & known.STATISTICS:
             continue
         # Such a heading was split at the wrong separator.
-        if any(separator in heading.partition("(")[0] for separator in ",;\t|"):
+        if re.search(r"[,;|]\S|\t.", heading.strip().partition("(")[0]):
             continue
         extra = found - known.AXES[axis]
         if extra & (known.PARTS - {"s"}) and not extra & {"d", "dd", "deg", "degrees"}:
@@ -163,6 +164,17 @@ def altitude_column(header: list[str], owner: frozenset[str], collector: Collect
             f"No altitude is used, as {listed(header[index] for index in doubtful)} may not be "
             "above sea level. If it is, give it with --alt-column."
         )
+    return None
+
+
+def unit_column(header: list[str], altitude: int) -> int | None:
+    """Find a column that gives the unit of each row's altitude."""
+    for index, heading in enumerate(header):
+        found = set(words(heading))
+        rest = found - known.UNIT_HEADINGS
+        is_about_it = rest <= known.ALTITUDE | known.HEIGHT if rest else index == altitude + 1
+        if rest != found and is_about_it and index != altitude:
+            return index
     return None
 
 

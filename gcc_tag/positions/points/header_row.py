@@ -68,20 +68,24 @@ def find_header(sample: list[Row], collector: Collector) -> Header | None:
     if projection and projection.is_grid:
         order = [Kind.GRID, Kind.COMBINED, Kind.ANGLES]
     for kind in order:
-        for index, cells in enumerate(rows):
-            if _is_header(kind, cells, rows[index + 1 : index + 1 + _SAMPLED_ROWS]):
-                return Header(kind, cells, index + 1)
+        found = _combined_header(rows) if kind is Kind.COMBINED else _paired_header(kind, rows)
+        if found is not None:
+            return Header(kind, rows[found], found + 1)
     return None
 
 
 def no_header(sample: list[Row], collector: Collector) -> InputError:
     options = collector.options
-    widest = max((cells for _, cells in sample[:_SAMPLED_ROWS]), key=_filled, default=[])
+    widest = max(
+        (cells for _, cells in sample[:_SAMPLED_ROWS]),
+        key=lambda cells: _filled(cells) - sum(map(_is_number, cells)),
+        default=[],
+    )
     if wanted := [
         n for n in (options.lat, options.lon, options.x, options.y, options.position) if n
     ]:
         return InputError(f"No row has the columns {listed(wanted)}. It has: {listed(widest)}.")
-    if sum(map(_is_number, widest)) >= 2:
+    if sample and sum(map(_is_number, sample[0][1])) >= 2:
         return InputError(
             "It has no row of headings, so the order of the coordinates is unknown. Add one, or "
             "give the columns by number, as in --lat 1 --lon 2."
@@ -102,7 +106,7 @@ def position_columns(header: list[str], below: list[list[str]]) -> list[int]:
         # Such a heading was split at the wrong separator.
         if len(header) == 1 and re.search("[,;|]", heading.partition("(")[0]):
             continue
-        is_named = known.POSITION.intersection((*heading_words, "".join(heading_words)))
+        is_named = _names_positions(heading)
         if known.STATISTICS.intersection(heading_words):
             continue
         for text in (cells[index] for cells in below if index < len(cells)):
@@ -146,19 +150,31 @@ def is_position(text: str) -> bool:
     return True
 
 
-def _is_header(kind: Kind, cells: list[str], below: list[list[str]]) -> bool:
-    if kind is Kind.ANGLES:
-        return bool(axis_candidates(cells, "latitude") and axis_candidates(cells, "longitude"))
-    if kind is Kind.GRID:
-        return all(grid_candidates(cells))
-    # A title has fewer cells than the rows below it, and a row of data is no heading.
-    return (
-        not any(is_position(cell) for cell in cells)
-        and bool(position_columns(cells, below))
-        and not (
-            below and _filled(cells) < _filled(below[0]) and not any(map(is_position, below[0]))
-        )
-    )
+def _paired_header(kind: Kind, rows: list[list[str]]) -> int | None:
+    for index, cells in enumerate(rows):
+        if kind is Kind.GRID and all(grid_candidates(cells)):
+            return index
+        if kind is Kind.ANGLES and all(axis_candidates(cells, axis) for axis in known.AXES):
+            return index
+    return None
+
+
+def _combined_header(rows: list[list[str]]) -> int | None:
+    """Of the rows above the positions, take one that names their column, and then the fullest."""
+    ranked: list[tuple[bool, int, int]] = []
+    for index, cells in enumerate(rows):
+        if any(map(is_position, cells)):
+            # A position among the titles is not yet the table.
+            if ranked:
+                break
+            continue
+        if found := position_columns(cells, rows[index + 1 : index + 1 + _SAMPLED_ROWS]):
+            ranked.append((_names_positions(cells[found[0]]), _filled(cells), -index))
+    return -max(ranked)[2] if ranked else None
+
+
+def _names_positions(heading: str) -> bool:
+    return bool(known.POSITION.intersection((*words(heading), "".join(words(heading)))))
 
 
 def _by_numbers(rows: list[list[str]], columns: list[int], kind: Kind) -> Header | None:

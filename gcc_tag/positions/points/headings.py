@@ -19,7 +19,8 @@ def words(heading: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKD", heading.replace("º", "°"))
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    return tuple(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
+    text = re.sub(r"\b(alt|elev|elevation|altitude|height)(ft|feet|m)\b", r"\1 \2", text.casefold())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", text))
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -70,6 +71,7 @@ STATISTICS = _vocabulary(
 MINUTES = _vocabulary("min mins minute minutes minuten m mm")
 SECONDS = _vocabulary("sec secs second seconds sekunden sek s ss")
 HEMISPHERE = _vocabulary("hem hemi hemisphere ref dir direction ns ew h")
+UNIT_HEADINGS = _vocabulary("unit units uom einheit")
 PARTS = MINUTES | SECONDS | HEMISPHERE
 AXES = {"latitude": LATITUDE, "longitude": LONGITUDE}
 #: Datums whose degrees are tens or hundreds of metres from WGS 84.

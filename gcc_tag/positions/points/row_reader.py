@@ -33,7 +33,7 @@ _Values = tuple[float | None, float | None, float | None]
 _FORMULA_GUARD = re.compile(r"'+[=+\-@\t\r]")
 _ONE_NUMBER = re.compile(r"[-+]?\d+,\d+")
 _LONGITUDE_FIRST = re.compile(r"\[.*|[-\d]+\.\d+,[-\d]+\.\d+,[-\d.]+")
-_UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | {"unit", "units"}
+_UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | headings.UNIT_HEADINGS
 
 
 class RowReader:
@@ -75,6 +75,9 @@ class RowReader:
         self._unit = altitude_unit("" if self._altitude is None else cells[self._altitude], options)
         if self._altitude in used.values():
             raise InputError("The altitude column is also a coordinate. Check --alt-column.")
+        self._unit_column = None
+        if self._altitude is not None and not options.alt_unit:
+            self._unit_column = columns.unit_column(cells, self._altitude)
         self._altitude_mark = self._mark
         if self._altitude is not None and not self._mark:
             shown = shown_mark(row[self._altitude] for row in below if self._altitude < len(row))
@@ -92,17 +95,15 @@ class RowReader:
         """Return whether the row below the headings holds units, and use that of the altitude."""
         if len(cells) <= max(self.north, self._east):
             return False
-        for text in (cells[self.north], cells[self._east]):
-            found = headings.words(text)
-            if not (found or text.strip(" []()") in ("°", "-")) or not _UNIT_ROW_WORDS.issuperset(
-                found
-            ):
-                return False
-            if any(map(str.isdigit, text)) and "wgs" not in found:
-                return False
-        # A dash may as well stand for the missing position of a named place.
-        name = cells[self._name] if self._name is not None and self._name < len(cells) else ""
-        if "-" in cells[self.north] and not _UNIT_ROW_WORDS.issuperset(headings.words(name)):
+        position = f"{cells[self.north]} {cells[self._east]}"
+        found = headings.words(position)
+        if not _UNIT_ROW_WORDS.issuperset(found) or len(position) > 100:
+            return False
+        if any(map(str.isdigit, position)) and "wgs" not in found:
+            return False
+        # Dashes or blanks may as well be the missing position of a place.
+        others = [word for cell in cells for word in headings.words(cell)]
+        if not (found or "°" in position or _UNIT_ROW_WORDS.issuperset(others)):
             return False
         if self._altitude is not None and self._altitude < len(cells):
             heading = f"{cells[self._altitude]} {self._header[self._altitude]}"
@@ -121,7 +122,7 @@ class RowReader:
         x, y, altitude = self._position(cells)
         if self._altitude is not None and (text := cells[self._altitude]).strip():
             mark = self._altitude_mark or self._mark_of(text, cells)
-            altitude = altitude_cell(text, self._unit, mark)
+            altitude = altitude_cell(text, self._unit_of(cells), mark)
         elif self._collector.options.alt_column == "none":
             altitude = None
         name = None if self._name is None else cells[self._name].strip()
@@ -174,6 +175,13 @@ class RowReader:
                 )
         place = parse_position(text)
         return place.longitude, place.latitude, place.altitude
+
+    def _unit_of(self, cells: list[str]) -> float:
+        text = "" if self._unit_column is None else cells[self._unit_column].strip()
+        unit = headings.unit_in(text) if text else self._unit
+        if unit is None:
+            raise InputError(f"The altitude's unit {quote(text)} is unknown. Give --alt-unit.")
+        return unit
 
     def _mark_of(self, altitude: str, cells: list[str]) -> str | None:
         """An altitude like 1,234 follows the coordinates beside it, where that is safe."""

@@ -65,7 +65,10 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
     usual = Counter(map(len, below)).most_common(1)
     padded_width = width + 1 if usual and usual[0][0] == width + 1 else width
     for row, cells in islice(table.filled_rows(), start, None):
-        if cells == header.cells or (len(cells) == 1 < width and cells[0].startswith("#")):
+        if cells == header.cells:
+            continue
+        if cells[0].startswith("#") and _is_comment(cells, width, table):
+            collector.remark(row, "Left out as a comment")
             continue
         if _TOTALS.fullmatch(cells[0].strip(" :")) and totals.match(cells):
             collector.remark(row, "Left out, as it is a total")
@@ -81,6 +84,14 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
             reader.add(row, cells)
         except InputError as error:
             collector.reject(row, error)
+
+
+def _is_comment(cells: list[str], width: int, table: Table) -> bool:
+    """A name such as #12 may start a row too."""
+    has_numbers = any(character.isdigit() for character in "".join(cells[1:]))
+    return (
+        bool(table.separator) and not has_numbers and (len(cells) < width or cells[0][1:2] == " ")
+    )
 
 
 class _Totals:
