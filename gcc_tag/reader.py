@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
-from itertools import islice
+from itertools import islice, starmap
 from pathlib import Path
 from types import TracebackType
 from typing import TypeVar, get_args
@@ -18,28 +17,25 @@ from gcc_tag.driver import (
     Driver,
     Gen2Driver,
     NfcDriver,
-    ReaderGoneError,
     ReaderRequest,
     TagCommandError,
-    TagGoneError,
 )
 from gcc_tag.errors import (
     InputError,
     NoLocationError,
-    NoTagError,
     ReaderError,
     RefusedError,
-    TagTooSmallError,
 )
 from gcc_tag.layouts.content import Content
 from gcc_tag.layouts.memory import Dialect
 from gcc_tag.layouts.plan import Plan, plan_erase, plan_write
 from gcc_tag.operations import arguments
+from gcc_tag.operations.engage import UnreadableError, engage, named_in_refusals
 from gcc_tag.operations.examine import examine, read_content, reading_fields
 from gcc_tag.operations.field import Field
 from gcc_tag.operations.gen2_field import Gen2Field
 from gcc_tag.operations.nfc_field import NfcField
-from gcc_tag.operations.scan import Visits
+from gcc_tag.operations.scan import Visits, watch
 from gcc_tag.operations.store import store, unconfirmed_on_failure
 from gcc_tag.positions.links import map_link
 from gcc_tag.reading import Layout, Reading, TagInfo, WriteResult
@@ -49,9 +45,6 @@ T = TypeVar("T")
 Hex = str | bytes
 
 DEFAULT_TIMEOUT = 10.0
-_POLL_SECONDS = 0.05
-_REPLUG_POLL_SECONDS = 0.5
-_ROUNDS_UNTIL_UNREADABLE = 4
 
 
 def open_reader(
@@ -78,14 +71,6 @@ def open_reader(
         trace=None if trace is None else Path(trace),
     )
     return Reader(plugins.open_driver(request), address, Dialect(header, axis_order), classic_keys)
-
-
-class _UnreadableError(RefusedError):
-    """The tag is there, but will not be read."""
-
-    def __init__(self, tag: Tag, cause: TagCommandError) -> None:
-        super().__init__(f"{tag} was seen, but cannot be read. {cause}")
-        self.tag, self.content = tag, Content("unreadable", str(cause))
 
 
 class Reader:
@@ -137,7 +122,7 @@ class Reader:
         """Wait for one tag and say what it holds, whether or not that is a location."""
         try:
             found, content = self._engage(tag, password, timeout, self._examine)
-        except _UnreadableError as error:
+        except UnreadableError as error:
             found, content = error.tag, error.content
         return self._reading(found, content)
 
@@ -247,7 +232,7 @@ class Reader:
 
         try:
             return self._engage(tag, password, timeout, inspect)[1]
-        except _UnreadableError as error:
+        except UnreadableError as error:
             reading = self._reading(error.tag, error.content)
             return TagInfo(reading=reading, capacity=0, locks=(), memory=())
 
@@ -282,7 +267,7 @@ class Reader:
 
         found, content = self._engage(tag, secret, timeout, prepare)
         with unconfirmed_on_failure(found, "the change"):
-            found.unprotect(secret)
+            found.unprotect(secret, damaged=content.status == "damaged")
         return self._reading(found, content)
 
     def lock_forever(
@@ -317,8 +302,15 @@ class Reader:
         if count is not None and (not isinstance(count, int) or count < 0):
             raise InputError(f"The count is a whole number, 0 or more, not {count!r}.")
         seconds = math.inf if duration is None else arguments.seconds(duration, "duration")
-        readings = self._watch(seconds, on_notice or _ignore, on_idle or _ignore)
-        return islice(readings, count)
+
+        def between_rounds() -> None:
+            if on_idle:
+                on_idle()
+            self._require_open()
+
+        visits = Visits(self._field, lambda tag: tag.persist(partial(self._examine, tag)))
+        found = watch(self._driver, visits, seconds, on_notice or _ignore, between_rounds)
+        return islice(starmap(self._reading, found), count)
 
     def signal(self, success: bool) -> bool:
         """Blink or beep on the reader. Return False if it cannot."""
@@ -327,81 +319,35 @@ class Reader:
         except (ReaderError, TagCommandError):
             return False
 
+    def now(self) -> float:
+        """Return seconds on the reader's clock, which under a simulator may be virtual."""
+        return self._driver.clock.now()
+
     def pause(self, seconds: float) -> None:
-        """Sleep on the reader's clock, which under a simulator may be virtual."""
+        """Sleep on the reader's clock."""
         self._driver.clock.sleep(seconds)
 
-    def _watch(
-        self, seconds: float, on_notice: Callable[[str], None], on_idle: Callable[[], None]
-    ) -> Iterator[Reading]:
-        clock = self._driver.clock
-        visits = Visits(self._field, lambda tag: tag.persist(partial(self._examine, tag)))
-        now = clock.now()
-        deadline = now + seconds
-        while True:
-            self._require_open()
-            try:
-                for tag, content in visits.look(now):
-                    yield self._reading(tag, content)
-            except ReaderGoneError as error:
-                on_notice(f"{error} Waiting for it to come back.")
-                self._await_reader(deadline, on_idle)
-                on_notice("The reader is back.")
-            on_idle()
-            clock.sleep(_POLL_SECONDS)
-            if (now := clock.now()) >= deadline:
-                break
-        for tag, content in visits.finish():
-            yield self._reading(tag, content)
+    def reconnect(self) -> None:
+        """Pick the reader up again after it was unplugged. Raises ReaderError while it is away."""
+        self._require_open()
+        self._driver.reopen()
 
-    def _await_reader(self, deadline: float, on_idle: Callable[[], None]) -> None:
-        while True:
-            self._driver.clock.sleep(_REPLUG_POLL_SECONDS)
-            try:
-                self._driver.reopen()
-                return
-            except ReaderError:
-                if self._driver.clock.now() >= deadline:
-                    raise
-            on_idle()
+    def encode(self, location: Location) -> bytes:
+        """Return the code that `write` would store, in this reader's header and axis order."""
+        return self._dialect.encode(location)
 
     def _engage(
         self, tag: Hex | None, password: Hex | None, timeout: float, look: Callable[[Tag], T]
     ) -> tuple[Tag, T]:
-        """Wait for the one tag that is meant, until `look` (which writes nothing) gets through."""
         self._require_open()
         wanted, secret = arguments.tag_id(tag), arguments.password(password)
-        clock = self._driver.clock
-        deadline = clock.now() + arguments.seconds(timeout, "timeout")
-        failures = 0
-        while True:
-            found = self._field.find(wanted)
-            unreadable = None
-            if found:
-                found.password = secret
-                try:
-                    with _named_in_refusals(found):
-                        return found, found.persist(partial(look, found))
-                except TagGoneError:
-                    pass
-                except TagCommandError as error:
-                    unreadable = _UnreadableError(found, error)
-            failures = failures + 1 if unreadable else 0
-            expired = clock.now() >= deadline
-            if unreadable and (expired or failures >= _ROUNDS_UNTIL_UNREADABLE):
-                raise unreadable
-            if expired:
-                which = f"The tag {wanted.hex().upper()} did not come" if wanted else "No tag came"
-                raise NoTagError(
-                    f"{which} within {timeout:g} s. Hold it still on the reader, "
-                    "or allow more time with --timeout."
-                )
-            clock.sleep(_POLL_SECONDS)
+        seconds = arguments.seconds(timeout, "timeout")
+        return engage(self._field, self._driver.clock, wanted, secret, seconds, look)
 
     def _store(self, tag: Tag, plan: Plan) -> None:
         if plan.steps:
-            with _named_in_refusals(tag):
-                store(tag, plan)
+            with named_in_refusals(tag):
+                store(tag, plan, self._dialect)
 
     def _examine(self, tag: Tag) -> Content:
         return examine(tag, self._dialect)
@@ -412,15 +358,6 @@ class Reader:
     def _require_open(self) -> None:
         if self._closed:
             raise ReaderError("The reader has been closed. Open it again with open_reader().")
-
-
-@contextmanager
-def _named_in_refusals(tag: Tag) -> Iterator[None]:
-    try:
-        yield
-    except RefusedError as error:
-        advice = f" {tag.size_advice}" if isinstance(error, TagTooSmallError) else ""
-        raise type(error)(f"{tag} was left untouched. {error}{advice}".strip()) from None
 
 
 def _require_location(tag: Tag, content: Content) -> Content:

@@ -4,7 +4,8 @@ After any doubt, a harmless command whose reply looks like no other (the barrier
 that arrives before its reply is dropped. So a late reply is never taken for a later command's.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic
 
@@ -46,6 +47,8 @@ class Channel(Generic[F]):
         on_stray: Callable[[F], None] = lambda frame: None,
     ) -> None:
         self.wire, self.barrier = wire, barrier
+        #: Takes turns with the barrier once that has failed, for a reader that needs waking.
+        self.second_barrier: Question[F] | None = None
         self._what, self._on_stray = what, on_stray
         self._stream = FrameStream(parse)
         self._last_answer: F | None = None
@@ -108,6 +111,20 @@ class Channel(Generic[F]):
             return self.ask(question)
         return answer
 
+    @contextmanager
+    def secret_replies(self, held_secret: Callable[[], bool]) -> Iterator[None]:
+        """Hide the replies from a trace, unless all of them were seen and held no secret."""
+        mishaps = self.losses + self.skipped
+        with self.wire.secret_replies() as veil:
+            try:
+                yield
+            except TagCommandError:
+                veil.lifted = mishaps == self.losses + self.skipped
+                raise
+            veil.lifted = mishaps == self.losses + self.skipped and not held_secret()
+            if not veil.lifted:
+                self.settle()  # a repeat of the reply must pass under the veil too
+
     def receive(self, wanted: Callable[[F], bool], timeout: float) -> F | None:
         """Return the next frame that is wanted, or None after the timeout."""
         deadline = self.wire.now() + timeout
@@ -135,11 +152,12 @@ class Channel(Generic[F]):
 
         def is_barrier(frame: F) -> bool:
             passed[:] = [*passed[-8:], frame]
-            return self.barrier.is_answer(frame)
+            return barrier.is_answer(frame)
 
         for attempt in range(_BARRIER_TRIES):
+            barrier = (attempt % 2 and self.second_barrier) or self.barrier
             self.settled = False
-            self.wire.write(self.barrier.frame)
+            self.wire.write(barrier.frame)
             if self.receive(is_barrier, _BARRIER_SECONDS) is not None:
                 if attempt:
                     # Replies to the earlier tries could pass for the next barrier's.

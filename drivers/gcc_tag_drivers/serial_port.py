@@ -1,6 +1,8 @@
 """The one place that uses pyserial."""
 
 import errno
+import os
+import select
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
@@ -55,8 +57,15 @@ class SerialWire(Wire):
 
     def read(self, timeout: float) -> bytes:
         deadline = self.clock.now() + timeout
+        if not self._port.is_open:
+            raise self._gone()
         try:
             data = b""
+            # Where a port can be waited on, an idle program sleeps and a wait ends on time.
+            if timeout > 0 and os.name == "posix" and type(self._port) is serial.Serial:
+                if not select.select([self._port], [], [], timeout)[0]:
+                    return b""
+                data = self._port.read(1)
             while not data and self.clock.now() < deadline:
                 data = self._port.read(1)
             # A socket:// port reports one waiting byte at a time.
@@ -69,10 +78,12 @@ class SerialWire(Wire):
     def set_baud(self, rate: int) -> None:
         try:
             self._port.baudrate = rate
-        except ValueError as error:
+        except Exception as error:  # each system refuses a rate with an error of its own
+            try:
+                self._port.baudrate = self._baud
+            except Exception:
+                raise self._gone() from error
             raise self._unsupported_rate(rate) from error
-        except Exception as error:  # termios.error is no OSError
-            raise self._gone() from error
         self._baud = rate
 
     def reopen(self) -> None:

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from gcc_tag.driver import (
     Bank,
     Gen2Selector,
     MemoryLockedError,
     MemoryOverrunError,
+    MemoryRefusedError,
     ReaderRequest,
     TagCommandError,
 )
 from gcc_tag.errors import InputError, ReaderError
-from gcc_tag_drivers.link import Wire
+from gcc_tag_drivers.channel import Channel
 
 #: MHz. Source: GS1, "Overview of UHF frequency allocations", April 2024.
 BANDS = {
@@ -30,7 +32,7 @@ NO_ANSWER = "The tag does not answer. Bring it closer, or raise --power."
 _HALF_CHANNEL_MHZ = 0.1
 # A mask's length is one byte, in bits.
 _LONGEST_MASK = 31
-_OVERRUN, _LOCKED, _TOO_LITTLE_POWER = 0x03, 0x04, 0x0B
+_OVERRUN, _LOCKED, _TOO_LITTLE_POWER, _NON_SPECIFIC = 0x03, 0x04, 0x0B, 0x0F
 
 
 def check_settings(request: ReaderRequest, regions: Mapping[str, int], most_dbm: int) -> None:
@@ -101,19 +103,14 @@ def command_secret(bank: Bank, data: bytes, password: bytes) -> bytes:
 
 
 @contextmanager
-def reading_from(wire: Wire, bank: Bank) -> Iterator[bytearray]:
+def reading_from(channel: Channel[Any], bank: Bank) -> Iterator[bytearray]:
     """Keep a password that is read out of the trace. Put the data into what this yields."""
     data = bytearray()
     if bank is not Bank.RESERVED:
         yield data
         return
-    with wire.secret_replies() as veil:
-        try:
-            yield data
-        except TagCommandError:
-            veil.lifted = True
-            raise
-        veil.lifted = not any(data)
+    with channel.secret_replies(lambda: any(data)):
+        yield data
 
 
 def tag_error(code: int) -> TagCommandError:
@@ -123,6 +120,8 @@ def tag_error(code: int) -> TagCommandError:
         return MemoryLockedError("The tag's memory is locked.")
     if code == _TOO_LITTLE_POWER:
         return TagCommandError("The tag has too little power. Bring it closer, or raise --power.")
+    if code == _NON_SPECIFIC:
+        return MemoryRefusedError("The tag refuses, without saying why.")
     return TagCommandError(f"The tag reports error {code:02X}.")
 
 

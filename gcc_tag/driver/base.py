@@ -31,6 +31,10 @@ class MemoryLockedError(TagCommandError):
     """The tag says that this memory is locked."""
 
 
+class MemoryRefusedError(MemoryLockedError, MemoryOverrunError):
+    """The tag refuses without saying why, as a Gen2 chip may for either cause."""
+
+
 class WrongPasswordError(TagCommandError):
     """The tag refused the password or key."""
 

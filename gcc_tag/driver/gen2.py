@@ -43,6 +43,8 @@ class Gen2Driver(Driver):
 
     #: Whether a selector's TID is honoured. Without that, twins with one EPC are refused.
     selects_by_tid: bool = True
+    #: Whether `inventory` lists twins twice even when their TIDs have no serial number.
+    counts_twins: bool = False
     #: Whether one Lock command can change several areas.
     locks_areas_together: bool = True
 
@@ -58,7 +60,7 @@ class Gen2Driver(Driver):
         return None
 
     def stragglers(self) -> list[Gen2Sighting]:
-        """Return sightings that arrived after the last `inventory` had returned."""
+        """Return sightings that came to light after the last `inventory` had returned."""
         return []
 
     @abstractmethod

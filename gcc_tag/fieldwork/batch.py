@@ -33,6 +33,7 @@ from gcc_tag.fieldwork.batch_station import Station, Visit
 from gcc_tag.fieldwork.log import Log
 from gcc_tag.fieldwork.log_events import Event, new_uid
 from gcc_tag.fieldwork.log_recorder import Recorder, aimed_at, failure, sequel, success
+from gcc_tag.operations.store import PRESENT_AGAIN
 from gcc_tag.positions.points import Point
 from gcc_tag.reader import Reader
 from gcc_tag.reading import Reading, WriteResult
@@ -151,7 +152,7 @@ class Batch:
             # A tag that stays on the reader is tried again at once; that need not be said twice.
             if visit.failures > 1:
                 return None
-            cause = str(error).removesuffix(" Present the same tag again and repeat the command.")
+            cause = str(error).removesuffix(f" {PRESENT_AGAIN}")
             advice = f"{row.label} is held for this tag: present it again."
             return Step("held", f"{cause} {advice}", reading, row)
         except (NoTagError, AmbiguousTagError):

@@ -49,7 +49,7 @@ class Station:
         self.obstacle = ""
 
     def now(self) -> float:
-        return self._reader._driver.clock.now()
+        return self._reader.now()
 
     def look(self) -> Visit | None:
         """Wait briefly for one tag. Raises ReaderError if the reader keeps failing."""
@@ -80,7 +80,7 @@ class Station:
     def _reconnect(self) -> bool:
         self._reader.pause(_REPLUG_SECONDS)
         try:
-            self._reader._driver.reopen()
+            self._reader.reconnect()
         except ReaderError:
             return False
         self.gone = None

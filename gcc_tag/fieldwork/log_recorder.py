@@ -92,7 +92,7 @@ class Recorder:
         return Event(
             action="intent",
             outcome="started",
-            code=self._reader._dialect.encode(location),
+            code=self._reader.encode(location),
             location=decode(encode(location)),
             **self.origin() | fields,
         )

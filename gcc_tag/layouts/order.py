@@ -30,11 +30,7 @@ def replace_all(memory: UserMemory, image: bytes, header: int) -> list[Step]:
     unit = memory.unit
     if unit >= SEALED_SIZE:
         return _replace_in_blocks(memory, image)
-    steps = []
-    if not _is_disarmed(memory, header):
-        steps += _guard(memory, len(image))
-        steps.append(Step(0, VOID[:unit].ljust(unit, b"\0")))
-
+    steps = [] if _is_disarmed(memory, header) else disarm(memory, len(image))
     staged = image
     if _is_exposed(image):
         staged = image[:CODE_SIZE] + GUARD[: len(image) - CODE_SIZE] + image[SEALED_SIZE:]
@@ -45,6 +41,15 @@ def replace_all(memory: UserMemory, image: bytes, header: int) -> list[Step]:
     if staged != image:
         steps.append(Step(trailer, image[trailer:SEALED_SIZE]))
     return [step for step in steps if step.data]
+
+
+def disarm(memory: UserMemory, limit: int) -> list[Step]:
+    """Make the present content read as an interrupted write, touching nothing from `limit` on."""
+    unit = memory.unit
+    if unit < SEALED_SIZE:
+        return [*_guard(memory, limit), Step(0, VOID[:unit].ljust(unit, b"\0"))]
+    # Writing the guard over itself could tear it, and so expose what it guards.
+    return [] if memory.read(unit, len(BUSY)) == BUSY else [Step(unit, BUSY.ljust(unit, b"\0"))]
 
 
 def replace_message(memory: UserMemory, image: bytes, old: tlv.NdefTlv, header: int) -> list[Step]:
@@ -74,13 +79,13 @@ def _replace_in_blocks(memory: UserMemory, image: bytes) -> list[Step]:
     """One block holds the whole code, marker and all, so the next block has to guard it."""
     unit = memory.unit
     first, second, rest = image[:unit], image[unit : 2 * unit], image[2 * unit :]
-    guard = Step(unit, BUSY.ljust(unit, b"\0"))
+    guard = disarm(memory, len(image))
     if not any(rest):
-        steps = [guard, Step(0, first), Step(2 * unit, rest), Step(unit, second)]
+        steps = [*guard, Step(0, first), Step(2 * unit, rest), Step(unit, second)]
     else:
         # A message runs through the guard's block, so the first block stays void until that is in.
         void = Step(0, VOID.ljust(unit, b"\0"))
-        steps = [guard, void, Step(unit, second + rest), Step(0, first)]
+        steps = [*guard, void, Step(unit, second + rest), Step(0, first)]
     return [step for step in steps if step.data]
 
 

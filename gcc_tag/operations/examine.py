@@ -10,6 +10,9 @@ from gcc_tag.layouts.memory import Dialect
 from gcc_tag.tags.base import Tag
 
 _UNSTEADY = Content("unreadable", "The tag reads differently each time. Hold it still and closer.")
+_MIRRORED = Content(
+    "damaged", "The tag's ASCII mirror overlays its memory. `gcc-tag unprotect` turns it off."
+)
 
 
 def read_content(tag: Tag, dialect: Dialect) -> Content:
@@ -23,6 +26,8 @@ def read_content(tag: Tag, dialect: Dialect) -> Content:
         again = detect(tag, dialect)
         if again != content:
             content = again if again.checked else _UNSTEADY
+        elif content.status == "ok" and not tag.shows_memory_truly():
+            content = _MIRRORED
     tag.confirm()
     if content.status == "too_small":
         return replace(content, detail=f"{content.detail} {tag.size_advice}".strip())

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from gcc_tag.errors import AmbiguousTagError
 from gcc_tag.tags.base import Tag
 
+#: The pause between two looks at the field.
+POLL_SECONDS = 0.05
+
 _MOST_LISTED = 6
 
 

@@ -1,5 +1,6 @@
 """The tags in front of a UHF reader. Whole shipments can share one EPC, so the TID decides."""
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
@@ -22,12 +23,10 @@ _PROBES_PER_TWIN, _MOST_PROBES = 120, 1200
 # With more tags about than this, counting them replaces asking each for its EPC.
 _MOST_EPC_LOOKUPS = 8
 # Twins answer in random turn, so each further read halves the chance of missing one.
-_BLIND_READS = 6
+_BLIND_READS = 16
 
 _TOO_WEAK = "It answers the inventory but not a read. Bring it closer, or raise --power."
-_NO_TID_SELECT = (
-    "Several tags share this EPC, and this reader cannot tell them apart. Present one at a time."
-)
+_NO_TID_SELECT = "Several tags answer to this EPC, and this reader cannot tell them apart. Present just one."
 
 
 class Gen2Field(Field):
@@ -38,6 +37,7 @@ class Gen2Field(Field):
         self._driver = driver
         self._seen: dict[bytes, list[Gen2Sighting]] = {}
         self._last_found = (_UNKNOWN, b"")
+        self._looked_again = False
 
     def look(self, wanted: bytes | None = None) -> dict[bytes, Presence]:
         self._seen = {}
@@ -48,9 +48,11 @@ class Gen2Field(Field):
         }
 
     def tags(self, key: bytes) -> list[Tag]:
-        # Asking for twins takes an inventory of its own: too slow for each tag of a crowd.
-        tids = self._identify(key, ask_for_twins=len(self._seen) == 1)
-        if len(tids) > 1 and not self._driver.selects_by_tid:
+        # Asking for twins is too slow for each tag of a crowd. But without Select by TID, a twin
+        # could lend its place to the other's TID.
+        by_tid = self._driver.selects_by_tid
+        tids = self._identify(key, ask_for_twins=len(self._seen) == 1 or not by_tid)
+        if len(tids) > 1 and not by_tid:
             return [
                 ProtectableGen2Tag(self._driver, key, _UNKNOWN, self._rssi(key), _NO_TID_SELECT)
             ]
@@ -58,8 +60,13 @@ class Gen2Field(Field):
 
     def find(self, wanted: bytes | None) -> Tag | None:
         self.look()
+        self._looked_again = False
         tag = self._choose(wanted)
-        if late := self._driver.stragglers():
+        late = self._driver.stragglers()
+        if tag and wanted is None and not self._looked_again:
+            # One inventory can miss a tag, which might be the one that is meant.
+            late += self._beyond_seen(self._driver.inventory())
+        if late:
             self._add(late)
             tag = self._choose(wanted)
         return tag
@@ -67,6 +74,15 @@ class Gen2Field(Field):
     def _add(self, sightings: list[Gen2Sighting]) -> None:
         for sighting in sightings:
             self._seen.setdefault(sighting.epc, []).append(sighting)
+
+    def _beyond_seen(self, sightings: list[Gen2Sighting]) -> list[Gen2Sighting]:
+        known = Counter({epc: len(group) for epc, group in self._seen.items()})
+        beyond = []
+        for sighting in sightings:
+            known[sighting.epc] -= 1
+            if known[sighting.epc] < 0:
+                beyond.append(sighting)
+        return beyond
 
     def _choose(self, wanted: bytes | None) -> Tag | None:
         if not self._seen:
@@ -110,7 +126,7 @@ class Gen2Field(Field):
         """Return one TID for each tag that has this EPC: empty bytes where it cannot be had."""
         expected = len(self._seen[epc])
         tids = self._first_tids(epc)
-        if tids and (ask_for_twins or len(tids) < expected):
+        if tids and _UNKNOWN not in tids and (ask_for_twins or len(tids) < expected):
             tids |= self._twins(epc, min(tids))
         if tids and len(tids) < expected:
             tids |= self._search(epc, min(tids - {_UNKNOWN}), expected, tids)
@@ -131,8 +147,10 @@ class Gen2Field(Field):
         tid = _twice(lambda: read_tid(driver, Gen2Selector(epc)))
         # Select is a prefix test, so a tag with a longer EPC may have answered.
         shadowed = any(other != epc and other.startswith(epc) for other in self._seen)
-        if not (shadowed and driver.selects_by_tid):
+        if not shadowed:
             return {tid} if tid else set()
+        if not driver.selects_by_tid:
+            return {tid, _UNKNOWN} if tid else set()
         tid = tid or _twice(lambda: read_tid(driver, Gen2Selector(tid=b"\xe2")))
         if not tid:
             return set()
@@ -140,6 +158,7 @@ class Gen2Field(Field):
 
     def _twins(self, epc: bytes, tid: bytes) -> set[bytes]:
         others = self._driver.find_twins(epc, tid)
+        self._looked_again = others is not None
         if others is None:
             return set() if self._driver.selects_by_tid else self._read_blindly(epc) - {tid}
         strangers = sum(len(group) for other, group in self._seen.items() if other != epc)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from gcc_tag.driver import TagCommandError, TagGoneError
+from gcc_tag.driver import Driver, ReaderGoneError, TagCommandError, TagGoneError
+from gcc_tag.errors import ReaderError
 from gcc_tag.layouts.content import Content
-from gcc_tag.operations.field import Field, Presence
+from gcc_tag.operations.field import POLL_SECONDS, Field, Presence
 from gcc_tag.tags.base import Tag
 
+_REPLUG_POLL_SECONDS = 0.5
 _MISSES_TO_LEAVE = 2
 _FAILURES_TO_REPORT = 3
 # A tag at the edge of the field may come closer, so it is tried again, but not in every round.
@@ -84,6 +86,42 @@ class Visits:
                 visit.retry_at = now + _RETRY_SECONDS
             if visit.failures == _FAILURES_TO_REPORT:
                 yield failure
+
+
+def watch(
+    driver: Driver,
+    visits: Visits,
+    seconds: float,
+    on_notice: Callable[[str], None],
+    on_idle: Callable[[], None],
+) -> Iterator[Found]:
+    """Look for that long. A reader that is unplugged is waited for."""
+    now = driver.clock.now()
+    deadline = now + seconds
+    while True:
+        try:
+            yield from visits.look(now)
+        except ReaderGoneError as error:
+            on_notice(f"{error} Waiting for it to come back.")
+            _await_reader(driver, deadline, on_idle)
+            on_notice("The reader is back.")
+        on_idle()
+        driver.clock.sleep(POLL_SECONDS)
+        if (now := driver.clock.now()) >= deadline:
+            break
+    yield from visits.finish()
+
+
+def _await_reader(driver: Driver, deadline: float, on_idle: Callable[[], None]) -> None:
+    while True:
+        driver.clock.sleep(_REPLUG_POLL_SECONDS)
+        try:
+            driver.reopen()
+            return
+        except ReaderError:
+            if driver.clock.now() >= deadline:
+                raise
+        on_idle()
 
 
 def _has_changed(visit: _Visit, presence: Presence) -> bool:

@@ -1,6 +1,6 @@
 """Carrying out a plan on a tag. Only reading back decides whether it worked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from gcc_tag.driver import (
@@ -10,25 +10,39 @@ from gcc_tag.driver import (
     WrongPasswordError,
 )
 from gcc_tag.errors import ReaderError, RefusedError, TagLockedError, WriteNotConfirmedError
-from gcc_tag.layouts.order import Step
+from gcc_tag.layouts.detect import detect
+from gcc_tag.layouts.memory import Dialect
+from gcc_tag.layouts.order import Step, disarm
 from gcc_tag.layouts.plan import Plan
 from gcc_tag.tags.base import ATTEMPTS, Tag
+
+PRESENT_AGAIN = "Present the same tag again and repeat the command."
+
+_USUAL = Dialect()
+
+
+class _MismatchError(TagCommandError):
+    """The tag acknowledged every write, yet holds something else."""
 
 
 class _UntouchedError(Exception):
     """The tag refused the first write, and reading shows that nothing changed."""
 
 
-def store(tag: Tag, plan: Plan) -> None:
+def store(tag: Tag, plan: Plan, dialect: Dialect = _USUAL) -> None:
     """Write and verify. Raises TagLockedError only if the tag is known to be unchanged."""
     try:
         with unconfirmed_on_failure(tag, "the write"):
             first = True
-            for piece in _pieces(tag, plan):
+            for piece in _pieces(tag, plan.steps):
                 if tag.known(piece.offset, len(piece.data)) != piece.data:
                     _store_piece(tag, piece, first)
                     first = False
-            verify(tag, plan.image)
+            try:
+                verify(tag, plan.image)
+            except _MismatchError:
+                _withdraw(tag, plan, dialect)
+                raise
     except _UntouchedError as refusal:
         raise TagLockedError(str(refusal)) from None
 
@@ -39,11 +53,18 @@ def verify(tag: Tag, image: bytes) -> None:
         found = tag.read(0, len(image))
         tag.confirm()
         if found != image:
-            raise TagCommandError(
+            raise _MismatchError(
                 "The tag does not hold what was written; it may be worn out, or need a password."
             )
 
     tag.persist(attempt)
+
+
+def _withdraw(tag: Tag, plan: Plan, dialect: Dialect) -> None:
+    """If the marker's unit did not take, the tag now passes as a bare code, a wrong one."""
+    if tag.persist(lambda: detect(tag, dialect)).layout == "bare":
+        for piece in _pieces(tag, disarm(tag, len(plan.image))):
+            _store_piece(tag, piece, first=False)
 
 
 @contextmanager
@@ -53,15 +74,13 @@ def unconfirmed_on_failure(tag: Tag, what: str) -> Iterator[None]:
         yield
     except (TagCommandError, ReaderError, RefusedError) as error:
         raise WriteNotConfirmedError(
-            f"{tag}: {what} was not confirmed. {error} "
-            "Present the same tag again and repeat the command.",
-            tag.id or "",
+            f"{tag}: {what} was not confirmed. {error} {PRESENT_AGAIN}", tag.id or ""
         ) from error
 
 
-def _pieces(tag: Tag, plan: Plan) -> Iterator[Step]:
+def _pieces(tag: Tag, steps: Iterable[Step]) -> Iterator[Step]:
     size = tag.write_size or tag.unit
-    for step in plan.steps:
+    for step in steps:
         for start in range(0, len(step.data), size):
             yield Step(step.offset + start, step.data[start : start + size])
 
@@ -85,7 +104,7 @@ def _store_piece(tag: Tag, piece: Step, first: bool) -> None:
                 return  # the write landed; only its answer was lost
             before = before or present
             named = isinstance(error, MemoryLockedError | WrongPasswordError)
-            if attempt < ATTEMPTS and not isinstance(error, MemoryLockedError):
+            if attempt < ATTEMPTS and type(error) is not MemoryLockedError:
                 continue
             if first and present == before and (named or tag.refusal_means_locked):
                 raise _UntouchedError(_refusal(tag, error)) from error

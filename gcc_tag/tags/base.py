@@ -58,6 +58,10 @@ class Tag(UserMemory):
     def prepare_write(self, steps: tuple[Step, ...]) -> None:
         """Refuse if a lock is in the way, and give the password if one is needed."""
 
+    def shows_memory_truly(self) -> bool:
+        """Whether reading gives the stored bytes. Asked only where no CRC would tell."""
+        return True
+
     def locks(self) -> list[str]:
         return []
 
@@ -75,7 +79,7 @@ class Tag(UserMemory):
     def check_unprotectable(self, password: bytes) -> None:
         raise self._not_supported("Password protection")
 
-    def unprotect(self, password: bytes) -> None:
+    def unprotect(self, password: bytes, *, damaged: bool) -> None:
         raise self._not_supported("Password protection")
 
     def check_lockable(self) -> None:

@@ -9,12 +9,15 @@ from gcc_tag.driver import (
     Gen2Selector,
     MemoryLockedError,
     MemoryOverrunError,
+    MemoryRefusedError,
     TagCommandError,
     TagGoneError,
     WrongPasswordError,
 )
 from gcc_tag.driver.gen2 import NO_PASSWORD
+from gcc_tag.errors import UnsupportedTagError
 from gcc_tag.layouts.memory import Container
+from gcc_tag.layouts.order import Step
 from gcc_tag.reading import MemoryRow
 from gcc_tag.tags import gen2_chips as chips
 from gcc_tag.tags.base import Tag
@@ -34,7 +37,7 @@ def read_tid(driver: Gen2Driver, selector: Gen2Selector) -> bytes:
     """Read a TID up to the end of its serial number. Its length differs from chip to chip."""
     for count in range(chips.USUAL_TID_WORDS, 2, -1):
         try:
-            return complete_tid(driver, selector, driver.read(selector, Bank.TID, 0, count))
+            return complete_tid(driver, selector, _read(driver, selector, Bank.TID, 0, count))
         except MemoryOverrunError:
             continue
     return driver.read(selector, Bank.TID, 0, 2)
@@ -46,9 +49,17 @@ def complete_tid(driver: Gen2Driver, selector: Gen2Selector, start: bytes) -> by
     if words == chips.USUAL_TID_WORDS:
         return start
     try:
-        return driver.read(selector, Bank.TID, 0, words)
+        return _read(driver, selector, Bank.TID, 0, words)
     except MemoryOverrunError:
         return start
+
+
+def _read(driver: Gen2Driver, selector: Gen2Selector, bank: Bank, word: int, count: int) -> bytes:
+    """A refusal without a reason may be a passing lack of power, so it counts the second time."""
+    try:
+        return driver.read(selector, bank, word, count)
+    except MemoryRefusedError:
+        return driver.read(selector, bank, word, count)
 
 
 class Gen2Tag(Tag):
@@ -91,6 +102,13 @@ class Gen2Tag(Tag):
             words = len(self._tid) // WORD
             if self._driver.read(self._selector, Bank.TID, 0, words) != self._tid:
                 raise TagGoneError("Another tag with the same EPC answered.")
+
+    def prepare_write(self, steps: tuple[Step, ...]) -> None:
+        if not (chips.has_serial(self._tid) or self._driver.counts_twins):
+            raise UnsupportedTagError(
+                "Its TID has no serial number, so this reader cannot tell it from a twin. "
+                "Use another tag."
+            )
 
     def locks(self) -> list[str]:
         password = self._stored_password()
@@ -138,7 +156,7 @@ class Gen2Tag(Tag):
 
     def _read_user(self, word: int, count: int) -> bytes:
         try:
-            return self._driver.read(self._selector, Bank.USER, word, count)
+            return _read(self._driver, self._selector, Bank.USER, word, count)
         except (MemoryOverrunError, TagGoneError):
             raise
         except TagCommandError:
@@ -170,7 +188,7 @@ class Gen2Tag(Tag):
     def _stored_password(self) -> bytes | None:
         """Return the access password, or None if it is locked against reading."""
         try:
-            return self._driver.read(self._selector, Bank.RESERVED, ACCESS_PASSWORD_WORD, 2)
+            return _read(self._driver, self._selector, Bank.RESERVED, ACCESS_PASSWORD_WORD, 2)
         except MemoryLockedError:
             return None
         except MemoryOverrunError:

@@ -28,7 +28,7 @@ class ProtectableGen2Tag(Gen2Tag):
         if not any(password):
             raise InputError("On a Gen2 tag the zero password means none. Choose another.")
         self._check_areas()
-        self._check_owner(password)
+        self._check_owner(password, NO_PASSWORD, password)
         if self._model.shares_passwords:
             return [
                 f"On the {self.chip} the access password is also the kill password: "
@@ -47,9 +47,9 @@ class ProtectableGen2Tag(Gen2Tag):
 
     def check_unprotectable(self, password: bytes) -> None:
         self._check_areas()
-        self._check_owner(password)
+        self._check_owner(password, password, NO_PASSWORD)
 
-    def unprotect(self, password: bytes) -> None:
+    def unprotect(self, password: bytes, *, damaged: bool) -> None:
         """Unlock first: a password torn while it is wiped then keeps nobody out."""
         stored = self.persist(self._stored_password)
         if stored == NO_PASSWORD:
@@ -61,6 +61,7 @@ class ProtectableGen2Tag(Gen2Tag):
             raise TagCommandError("The tag still has its password.")
 
     def check_lockable(self) -> None:
+        self.prepare_write(())
         stored = self._stored_password()
         self._password_fits = stored != NO_PASSWORD
         if self._password_fits:
@@ -84,16 +85,16 @@ class ProtectableGen2Tag(Gen2Tag):
                 "together, and this reader locks one area at a time. Use an M100 or Mercury reader."
             )
 
-    def _check_owner(self, password: bytes) -> None:
-        """Refuse a tag that has someone else's password."""
+    def _check_owner(self, password: bytes, old: bytes, new: bytes) -> None:
+        """Refuse someone else's password, but not ours, cut off between `old` and `new`."""
+        self.prepare_write(())
         stored = self._stored_password()
         if stored is None:
             self._check_password(password)
-            return
-        # A write of ours that was cut off leaves at least one word zero or right.
-        words = (slice(0, WORD), slice(WORD, None))
-        if not any(stored[word] in (bytes(WORD), password[word]) for word in words):
-            raise TagLockedError("It has another access password. Pass that one.")
+        elif stored not in (old, new):
+            torn = stored[WORD:] == old[WORD:] or stored[:WORD] == new[:WORD]
+            if not torn or self._refuses_write(NO_PASSWORD):
+                raise TagLockedError("It has another access password. Pass that one.")
 
     def _check_password(self, password: bytes) -> None:
         read = partial(self._driver.read, self._selector, Bank.TID, 0, 2)

@@ -36,6 +36,7 @@ class Type2Tag(NfcTag):
         self._system: dict[int, bytes] = {}
         self._opened = self._fast_read = False
         self._accepted_password: bytes | None = None
+        self._password_refused = False
         uid = target.uid
         self._page_zero = uid[:3] + bytes([0x88 ^ uid[0] ^ uid[1] ^ uid[2]])
 
@@ -46,12 +47,16 @@ class Type2Tag(NfcTag):
         start = self._read_pages(LOCK_PAGE)
         self._system.update(_split(LOCK_PAGE, start[: 2 * PAGE]))
         self._remember(0, start[2 * PAGE :])
-        version = self._probe(lambda: self._driver.transceive(self._target, _GET_VERSION))
-        named = chips.chip_from_version(version or b"")
-        self._model = named or self._measure()
-        self.chip = self._model.name
-        self._fast_read = named is not None
+        if not self._ask_version():
+            self._model = self._measure()
+            self.chip = self._model.name
         self._opened = True
+
+    def _ask_version(self) -> bool:
+        version = self._probe(lambda: self._driver.transceive(self._target, _GET_VERSION))
+        if named := chips.chip_from_version(version or b""):
+            self._model, self.chip, self._fast_read = named, named.name, True
+        return named is not None
 
     @property
     def capacity(self) -> int:
@@ -86,6 +91,10 @@ class Type2Tag(NfcTag):
                 "Its ASCII mirror would show the UID or counter in the code's place. "
                 "Turn the mirror off with the tool that set it, or use another tag."
             )
+
+    def shows_memory_truly(self) -> bool:
+        # Phones put a mirror into links on purpose, but never into the first four pages.
+        return self._mirror_page() not in range(FIRST_USER_PAGE, FIRST_USER_PAGE + 4)
 
     def locks(self) -> list[str]:
         user = range(FIRST_USER_PAGE, self._model.user_end)
@@ -239,16 +248,21 @@ class Type2Tag(NfcTag):
 
     def _authenticate(self, password: bytes) -> None:
         """Try a password once: a tag may count wrong ones, and lock itself for good."""
-        self.confirm()
-        try:
-            self._send_password(password)
-        except TagCommandError:
-            super().recover()
-            raise TagLockedError(
-                "It did not accept the password. Check it before you try again: "
-                "some tags lock for good after a few wrong ones."
-            ) from None
-        self._accepted_password = password
+        if self._accepted_password:
+            raise TagLockedError("It has another password. Remove that first, with `unprotect`.")
+        if not self._password_refused:
+            self.confirm()
+            try:
+                self._send_password(password)
+                self._accepted_password = password
+                return
+            except TagCommandError:
+                self._password_refused = True
+                super().recover()
+        raise TagLockedError(
+            "It did not accept the password. Check it before you try again: "
+            "some tags lock for good after a few wrong ones."
+        )
 
     def _send_password(self, password: bytes) -> None:
         pack = self._driver.transceive(self._target, _PWD_AUTH + password, secret=password)

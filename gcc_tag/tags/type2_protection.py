@@ -1,5 +1,7 @@
 """Passwords and permanent locks on Type 2 tags: the only code that writes outside user memory."""
 
+from contextlib import suppress
+
 from gcc_tag.driver import TagCommandError
 from gcc_tag.errors import TagLockedError, UnsupportedTagError
 from gcc_tag.layouts import tlv
@@ -15,6 +17,7 @@ from gcc_tag.tags.type2_chips import FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, PAGE
 
 _AUTH0_OFF = 0xFF
 _FACTORY_PASSWORD = b"\xff" * 4
+_MIRROR_OFF = b"\x04\x00\x00"
 _CC_READ_ONLY = 0x0F
 # One bit for each of pages 3 to 15.
 _STATIC_LOCKS = b"\xf8\xff"
@@ -33,7 +36,7 @@ class ProtectableType2Tag(Type2Tag):
         """Store the password and prove it; only then make it required."""
         first = self._config_page()
         if not self._accepted_password:
-            self._write_system(first + 2, password, secret=True)
+            self.persist(lambda: self._write_system(first + 2, password, secret=True))
             self.recover()
             self._send_password(password)
             self._accepted_password = password
@@ -43,21 +46,28 @@ class ProtectableType2Tag(Type2Tag):
             if unwanted:
                 self._set_page(first + 1, bytes([config[PAGE] ^ unwanted]) + config[PAGE + 1 :])
             self._set_page(first, config[:3] + bytes([FIRST_USER_PAGE]))
+        self.persist(self.confirm)
 
     def check_unprotectable(self, password: bytes) -> None:
         config = self._changeable_config(password)
         if config[3] < self._model.pages and config[PAGE] & ACCESS_CONFIG_LOCKED:
             raise TagLockedError("Its password settings are locked for good, so they stay.")
 
-    def unprotect(self, password: bytes) -> None:
+    def unprotect(self, password: bytes, *, damaged: bool) -> None:
         """Stop requiring the password; only then wipe it."""
-        config = self._config()
-        if config[3] < self._model.pages:
-            self._set_page(self._config_page(), config[:3] + bytes([_AUTH0_OFF]))
+        config, first = self._config(), self._config_page()
+        # The mirror's settings share AUTH0's page, so a cut in `protect` can have turned it on.
+        mirror = _MIRROR_OFF if damaged and self._mirror_page() else config[:3]
+        protected = config[3] < self._model.pages
+        if protected or mirror != config[:3]:
+            self._set_page(first, mirror + bytes([_AUTH0_OFF]))
+        if protected:
+            # From here on the old password would count as a wrong one.
             self._accepted_password = None
-            self.persist(
-                lambda: self._write_system(self._config_page() + 2, _FACTORY_PASSWORD, secret=True)
-            )
+            with suppress(TagCommandError):
+                self._write_system(first + 2, _FACTORY_PASSWORD, secret=True)
+            self.persist(self.recover)
+        self.persist(self.confirm)
 
     def check_lockable(self) -> None:
         first_protected = self._first_protected_page()
@@ -79,11 +89,14 @@ class ProtectableType2Tag(Type2Tag):
             bits = sum(1 << bit for bit in self._model.lock_bits).to_bytes(2, "little")
             self._set_bits(self._model.user_end, bits + bytes(2))
         self._set_bits(LOCK_PAGE, bytes(2) + _STATIC_LOCKS)
+        self.persist(self.confirm)
 
     def _last_lock_page(self) -> int:
         return self._model.user_end if self._model.lock_bits else CC_PAGE
 
     def _config_page(self) -> int:
+        if not self._model.identified:
+            self._ask_version()  # its first answer may have been lost
         if self._model.config is None:
             raise self._not_supported("Password protection")
         if not self._model.identified:

@@ -98,7 +98,7 @@ class Chafon(SerialDriver[Reply], Gen2Driver):
     ) -> bytes:
         message = self._addressed(tag, bytes([bank, word, count]) + password)
         secret = uhf.command_secret(bank, b"", password)
-        with uhf.reading_from(self._wire, bank) as data:
+        with uhf.reading_from(self._channel, bank) as data:
             reply = self._channel.fetch(self._question(frames.READ, message, secret, count * 2))
             if reply.status in _REFUSED and reply.command == frames.READ and tag.tid:
                 self.selects_by_tid = False

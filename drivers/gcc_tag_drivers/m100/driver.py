@@ -26,9 +26,12 @@ REGIONS = {"eu": 0x03, "us": 0x02, "cn": 0x01, "kr": 0x06}
 
 VERSION, SET_REGION, GET_REGION, SET_SELECT, SELECT_MODE = 0x03, 0x07, 0x08, 0x0C, 0x12
 INVENTORY, STOP, READ, WRITE, LOCK = 0x22, 0x28, 0x39, 0x49, 0x82
-SET_CHANNELS, SET_POWER, GET_POWER = 0xA9, 0xB6, 0xB7
+GET_QUERY, SET_QUERY, SET_CHANNELS, SET_HOPPING = 0x0D, 0x0E, 0xA9, 0xAD
+SET_POWER, GET_POWER = 0xB6, 0xB7
 
 _SELECT_NEVER, _SELECT_FOR_ACCESS = b"\x01", b"\x02"
+# Sel, session and target. Our Select acts on the flag that a Query with zeros there asks for.
+_QUERY_FILTER_BITS = 0x0F80
 _NO_TAG, _ACCESS_REFUSED, _BAD_COMMAND, _CHANNELS_BUSY = 0x15, 0x16, 0x17, 0x20
 # For each command: the error for no answer from the tag, and the base of the tag's own errors.
 _ERRORS = {INVENTORY: (_NO_TAG, None), READ: (0x09, 0xA0), WRITE: (0x10, 0xB0), LOCK: (0x13, 0xC0)}
@@ -51,11 +54,13 @@ def open_driver(request: ReaderRequest) -> Gen2Driver:
 
 def identify(wire: Wire) -> str | None:
     """Ask for the version and nothing else."""
-    found = _find_variant(Channel(wire, "M100", frames.parse, _version_question(M100_HEAD)), 1)
+    found = _find_variant(Channel(wire, "M100", frames.parse, _version_question(M100_HEAD)))
     return _model(found) if found else None
 
 
 class M100(SerialDriver[Frame], Gen2Driver):
+    counts_twins = True
+
     def __init__(self, request: ReaderRequest, wire: Wire, gap: float) -> None:
         self._gap, self._head = gap, M100_HEAD
         self._late: deque[Gen2Sighting] = deque(maxlen=_MOST_SIGHTINGS)
@@ -86,7 +91,7 @@ class M100(SerialDriver[Frame], Gen2Driver):
     ) -> bytes:
         parameters = password + _extent(bank, word, count)
         secret = uhf.command_secret(bank, b"", password)
-        with uhf.reading_from(self._wire, bank) as data:
+        with uhf.reading_from(self._channel, bank) as data:
             for _ in range(3):
                 self._select(tag, writing=False)
                 losses = self._channel.losses
@@ -110,8 +115,13 @@ class M100(SerialDriver[Frame], Gen2Driver):
         self._change(tag, LOCK, password + payload, uhf.command_secret(Bank.USER, b"", password))
 
     def _start(self) -> None:
-        # A sleeping module loses the first byte, so each variant is tried twice.
-        found = _find_variant(self._channel, 2)
+        found = _find_variant(self._channel)
+        if found is None:
+            # It may have been asleep and lost the first byte, or be busy with repeated rounds.
+            for head in (M100_HEAD, R200_HEAD):
+                self._head = head
+                self._channel.probe(self._question(STOP))
+            found = _find_variant(self._channel) or _find_variant(self._channel)
         if found is None:
             raise SilentReaderError("M100 or R200", self._wire.name)
         self._head = found.head
@@ -119,6 +129,8 @@ class M100(SerialDriver[Frame], Gen2Driver):
         self._selected = self._mode_set_at = None
         self._channel.ask_once(self._question(STOP))
         self._set(SELECT_MODE, _SELECT_NEVER)
+        if (query := self._get(GET_QUERY, 2) or 0) & _QUERY_FILTER_BITS:
+            self._set(SET_QUERY, (query & ~_QUERY_FILTER_BITS).to_bytes(2, "big"))
         region, power = self._apply_region(), self._apply_power()
         self.description = uhf.describe(_model(found), self._wire.name, region, power)
 
@@ -134,17 +146,24 @@ class M100(SerialDriver[Frame], Gen2Driver):
             raise uhf.setting_refused("the region", wanted)
         if code == 0:
             raise uhf.region_needed(REGIONS)
-        if wanted in _CHANNEL_PLANS:
-            channels = uhf.legal_channels(wanted, *_CHANNEL_PLANS[wanted])
-            if not self._set(SET_CHANNELS, bytes([len(channels), *channels])):
-                low, high = uhf.BANDS[wanted]
-                self._notify(
-                    f"The module takes no channel list, so it may hop outside {low} to {high} MHz. "
-                    "Limit its channels with the maker's tool."
-                )
-        elif code is None and not wanted:
+        region = wanted if code is None else uhf.region_name(REGIONS, code)
+        if region is None:
             self._notify("The module does not say which region it is set to. Pass --region.")
-        return wanted if code is None else uhf.region_name(REGIONS, code)
+        elif not (wanted and self._limit_channels(wanted)) and region in _CHANNEL_PLANS:
+            low, high = uhf.BANDS[region]
+            mend = (
+                "Limit them with the maker's tool" if wanted else f"--region {region} limits them"
+            )
+            self._notify(f"Its channels may reach outside {low} to {high} MHz. {mend}.")
+        return region
+
+    def _limit_channels(self, region: str) -> bool:
+        """An empty list lifts the limits that another region left behind."""
+        plan = _CHANNEL_PLANS.get(region)
+        channels = uhf.legal_channels(region, *plan) if plan else []
+        limited = self._set(SET_CHANNELS, bytes([len(channels), *channels]))
+        self._set(SET_HOPPING, b"\xff")
+        return limited
 
     def _apply_power(self) -> float | None:
         wanted = self._request.power
@@ -265,8 +284,8 @@ def _version_question(head: int) -> Question[Frame]:
     return Question(frames.command_frame(head, VERSION, b"\x00"), is_answer, 0.2)
 
 
-def _find_variant(channel: Channel[Frame], tries: int) -> Frame | None:
-    for head in (M100_HEAD, R200_HEAD) * tries:
+def _find_variant(channel: Channel[Frame]) -> Frame | None:
+    for head in (M100_HEAD, R200_HEAD):
         if reply := channel.probe(_version_question(head)):
             return reply
     return None

@@ -64,10 +64,13 @@ def identify(wire: Wire) -> str | None:
 class Mercury(SerialDriver[Reply], Gen2Driver):
     _embeds = _multi_select = True
     _crowd = 0
+    _listed: frozenset[bytes] = frozenset()
+    _missed: tuple[Gen2Sighting, ...] = ()
 
     def inventory(self) -> list[Gen2Sighting]:
         sightings = self._inventory_by_crc(0, 0)
-        self._crowd = len(sightings)
+        self._listed, self._missed = frozenset(s.epc for s in sightings), ()
+        self._crowd = len(self._listed)
         # Without its read filter a module lists a tag each time it hears it.
         distinct = {(s.epc, s.tid): s for s in sightings}
         with_tid = {epc for epc, tid in distinct if tid}
@@ -77,6 +80,8 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
         """The tag buffer may merge twins, so list the tags that do not have this TID."""
         others = replace(self._filter(Gen2Selector(tid=tid)), inverted=True)
         found = self._run_inventory(others)
+        if found:
+            self._missed = tuple({s.epc: s for s in found[0] if s.epc not in self._listed}.values())
         if found is not None and all(sighting.epc != epc for sighting in found[0]):
             return set()
         twins = {s.tid for s in found[0] if s.epc == epc and s.tid} if found else set()
@@ -87,10 +92,13 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
                 return None if found is None else {b""}
         return {twin for twin in twins if not tid.startswith(twin)}
 
+    def stragglers(self) -> list[Gen2Sighting]:
+        return list(self._missed)
+
     def read(
         self, tag: Gen2Selector, bank: Bank, word: int, count: int, password: bytes = NO_PASSWORD
     ) -> bytes:
-        with uhf.reading_from(self._wire, bank) as data:
+        with uhf.reading_from(self._channel, bank) as data:
             data += self._read(self._filter(tag), bank, word, count, password)
         return bytes(data)
 

@@ -48,6 +48,6 @@ def target_from(atr: bytes, uid: bytes) -> NfcTarget:
         # Readers differ in byte order. The maker's code after E0 settles a UID that has E0 twice.
         backwards = uid[-1] == _TYPE5_UID_START and (uid[0] != uid[-1] or uid[-2] < uid[1])
         return NfcTarget(uid[::-1] if backwards else uid, kind)
-    if kind is NfcKind.TYPE2 and len(uid) == 8:
+    if kind is not NfcKind.FELICA and len(uid) == 8:
         return NfcTarget(uid, NfcKind.OTHER)
     return NfcTarget(uid, kind, atr[4:-1] if kind is NfcKind.ISO_DEP else b"")

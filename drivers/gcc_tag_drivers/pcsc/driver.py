@@ -27,6 +27,7 @@ _KEY_TYPES = {"A": 0x60, "B": 0x61}
 _FAILED, _FEWER_BYTES, _WRONG_LENGTH, _USE_THIS_LENGTH = b"\x63\x00", b"\x62\x82", b"\x67\x00", 0x6C
 _TAG_READ, _TAG_WRITE, _TAG_ACK = 0x30, 0xA2, 0x0A
 _PAGE = 4
+_FACTORY_KEY = b"\xff" * 6
 
 
 def open_driver(request: ReaderRequest) -> NfcDriver:
@@ -39,8 +40,9 @@ class Pcsc(NfcDriver):
     _target: NfcTarget | None
     _session: TransparentSession
     _acr122u: Acr122u | None
-    _raw_access_known: bool
-    _has_sessions: bool
+    _detections: int
+    _loaded_key: bytes | None
+    _key_is_stored: bool
 
     def __init__(self, slot: Slot) -> None:
         self._slot = slot
@@ -56,7 +58,9 @@ class Pcsc(NfcDriver):
                 return []
             target = self._identify(atr)
             # After a quick swap the service still reports the old tag's ATR.
-            if target is None or (previous and previous.uid != target.uid):
+            if target is None or (
+                target != previous and (previous or target.kind is NfcKind.OTHER)
+            ):
                 target = self._identify(self._slot.reset())
             self._target = target
         return [self._target] if self._target else []
@@ -105,13 +109,14 @@ class Pcsc(NfcDriver):
     def authenticate(
         self, target: NfcTarget, block: int, key_type: Literal["A", "B"], key: bytes
     ) -> None:
-        def load(storage: int) -> bool:
-            apdu = _LOAD_KEY + bytes([storage, 0, len(key)]) + key
-            return self._slot.transmit(apdu, key) == SUCCESS
-
-        # Some Omnikey readers have persistent slots only.
-        if not (load(_VOLATILE) or load(_VOLATILE) or load(_PERSISTENT)):
-            raise TagCommandError("The reader did not take the key.")
+        if not (self._key_is_stored and key == self._loaded_key):
+            self._loaded_key = None
+            if not (self._load_key(key, _VOLATILE) or self._load_key(key, _VOLATILE)):
+                # Some Omnikey readers have persistent slots only.
+                self._key_is_stored = True
+                if not self._load_key(key, _PERSISTENT):
+                    raise TagCommandError("The reader did not take the key.")
+            self._loaded_key = key
         self._command(_GENERAL_AUTHENTICATE + bytes([0, block, _KEY_TYPES[key_type], 0]))
 
     def apdu(self, target: NfcTarget, command: bytes) -> bytes:
@@ -121,23 +126,15 @@ class Pcsc(NfcDriver):
         return response
 
     def transceive(self, target: NfcTarget, frame: bytes, *, secret: bytes = b"") -> bytes | None:
-        # A lost answer looks like a refusal, so a password is worth asking again.
-        if not self._raw_access_known or (secret and not self._has_sessions):
-            self._acr122u = self._acr122u or Acr122u.detect(self._slot)
-            self._has_sessions = self._raw_access_known = True
-        if self._acr122u:
-            return self._acr122u.transceive(frame, secret)
-        if self._session.is_open:
-            return self._session.transceive(frame, secret)
-        self._has_sessions = self._has_sessions and self._session.open(target.kind)
-        if not self._has_sessions:
+        if not self._session.is_open and (acr122u := self._find_acr122u()):
+            return acr122u.transceive(frame, secret)
+        authenticated = self._session.is_open
+        if not self._session.open(target.kind, insist=bool(secret)):
             return None
         try:
-            if secret:
-                self._confirm_in_session(target)
             return self._session.transceive(frame, secret)
         finally:
-            if not secret:
+            if not (secret or authenticated):
                 self._session.end()
 
     def signal(self, success: bool) -> bool:
@@ -145,9 +142,8 @@ class Pcsc(NfcDriver):
         self._session.end()
         if self._slot.connect() is None:
             return False
-        if not self._raw_access_known:
-            self._acr122u = self._acr122u or Acr122u.detect(self._slot)
-        return self._acr122u is not None and self._acr122u.signal(success)
+        acr122u = self._find_acr122u()
+        return acr122u is not None and acr122u.signal(success)
 
     def reopen(self) -> None:
         self._slot.reopen()
@@ -155,8 +151,11 @@ class Pcsc(NfcDriver):
 
     def close(self) -> None:
         try:
-            with suppress(ReaderError):
+            with suppress(ReaderError, TagCommandError):
                 self._session.end()
+                # The user's key should not stay in the reader. That works only with a card on it.
+                if self._key_is_stored and self._loaded_key != _FACTORY_KEY:
+                    self._load_key(_FACTORY_KEY, _PERSISTENT)
         finally:
             self._slot.close()
 
@@ -164,13 +163,19 @@ class Pcsc(NfcDriver):
         self._target = None
         self._session = TransparentSession(self._slot)
         self._acr122u = None
-        self._raw_access_known = self._has_sessions = False
+        self._detections = 0
+        self._loaded_key = None
+        self._key_is_stored = False
 
-    def _confirm_in_session(self, target: NfcTarget) -> None:
-        """Opening a session selects a tag anew, and the password is for one tag only."""
-        pages = self._session.transceive(bytes([_TAG_READ, 0]))
-        if len(target.uid) == 7 and pages[:3] + pages[4:8] != target.uid:
-            raise TagGoneError("Another tag has taken its place.")
+    def _find_acr122u(self) -> Acr122u | None:
+        """Asked twice, since a lost answer looks like another reader's refusal."""
+        if self._acr122u is None and self._detections < 2:
+            self._detections += 1
+            self._acr122u = Acr122u.detect(self._slot)
+        return self._acr122u
+
+    def _load_key(self, key: bytes, storage: int) -> bool:
+        return self._slot.transmit(_LOAD_KEY + bytes([storage, 0, len(key)]) + key, key) == SUCCESS
 
     def _identify(self, atr: bytes) -> NfcTarget | None:
         uid = self._uid()

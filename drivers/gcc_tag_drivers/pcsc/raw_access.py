@@ -14,6 +14,7 @@ SUCCESS = b"\x90\x00"
 _ACR122U_FIRMWARE = bytes.fromhex("FF00480000")
 _DIRECT_TRANSMIT = bytes.fromhex("FF000000")
 _THRU, _THRU_REPLY = b"\xd4\x42", b"\xd5\x43"
+_FEW_RETRIES, _CONFIGURED = bytes.fromhex("D43205000102"), b"\xd5\x33"
 _LIST_ONE_TAG, _LISTED_ONE_TAG = bytes.fromhex("D44A0100"), bytes.fromhex("D54B01")
 # Blink state, 100 ms units on and off, repeats, and a beep while on.
 _GREEN_ONCE = bytes.fromhex("FF0040A00401010101")
@@ -26,6 +27,7 @@ _PROTOCOLS = {NfcKind.TYPE2: b"\x00\x03", NfcKind.TYPE5: b"\x02\x03"}
 _EXCHANGE = bytes.fromhex("FFC20001")
 # The default wait is shorter than a write takes.
 _WAIT_50_MS = b"\x5f\x46\x04" + (50_000).to_bytes(4, "little")
+_REFUSALS_TO_GIVE_UP = 3
 _TRANSCEIVE, _OUTCOME, _RADIO_FLAGS, _TAG_DATA = 0x95, 0xC0, 0x96, 0x97
 
 
@@ -53,6 +55,9 @@ class Acr122u:
         return response[3:-2]
 
     def select_again(self, uid: bytes) -> bool:
+        # Without a limit the PN532 would poll for ever if the tag has left.
+        if not self._direct(_FEW_RETRIES).startswith(_CONFIGURED):
+            return False
         response = self._direct(_LIST_ONE_TAG)
         return response.startswith(_LISTED_ONE_TAG) and response[8 : 8 + len(uid)] == uid
 
@@ -70,14 +75,18 @@ class TransparentSession:
     def __init__(self, slot: Slot) -> None:
         self._slot = slot
         self.is_open = False
+        self._refusals = 0
 
-    def open(self, kind: NfcKind) -> bool:
-        if not self.is_open and kind in _PROTOCOLS:
+    def open(self, kind: NfcKind, *, insist: bool) -> bool:
+        """`insist`: try even on a reader that keeps refusing, as those may have been mishaps."""
+        worthwhile = insist or self._refusals < _REFUSALS_TO_GIVE_UP
+        if worthwhile and not self.is_open and kind in _PROTOCOLS:
             self.is_open = True  # even if the answer is lost, the session must be ended
             started = self._slot.transmit(_START_SESSION)
+            self._refusals = 0 if _objects(started) is not None else self._refusals + 1
             if len(started) == 2 and started not in (SUCCESS, b"\x63\x00"):
                 self.is_open = False
-            elif _objects(started) is None or not self._switch_to(kind):
+            elif self._refusals or not self._switch_to(kind):
                 self.end()
         return self.is_open
 

@@ -18,6 +18,7 @@ from gcc_tag_drivers.pcsc.atr import is_contactless
 from gcc_tag_drivers.pcsc.choose import choose_slots
 
 _CALL_SECONDS = 5.0
+_SHARING_SECONDS = 2.0
 
 _SHARING_VIOLATION, _SECURITY_VIOLATION, _RESET_CARD = 0x8010000B, 0x8010006A, 0x80100068
 _NO_SERVICE, _SERVICE_STOPPED, _NO_READERS = 0x8010001D, 0x8010001E, 0x8010002E
@@ -203,9 +204,15 @@ class PcscSlot(Slot):
         self.name = self._slots[0]
 
     def _connect(self, name: str) -> bool:
-        code, card, protocol = self._service.call(
-            "SCardConnect", self._service.context, name, *self._sharing()
-        )
+        # Other services take a short look at every card that arrives.
+        deadline = self.clock.now() + _SHARING_SECONDS
+        while True:
+            code, card, protocol = self._service.call(
+                "SCardConnect", self._service.context, name, *self._sharing()
+            )
+            if code != _SHARING_VIOLATION or self.clock.now() >= deadline:
+                break
+            self.clock.sleep(0.1)
         if code in (_SHARING_VIOLATION, _SECURITY_VIOLATION, *_READER_GONE):
             self._service.check(code)
         if not code:

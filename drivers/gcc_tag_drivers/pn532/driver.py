@@ -1,6 +1,8 @@
 """The PN532 driver: Type 2, Classic and Type 4 tags. The chip has no ISO 15693."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Literal
 
 from gcc_tag.driver import (
@@ -42,6 +44,7 @@ _STRANGERS = (
 )
 _POLLS_PER_STRANGER = 8
 _READ, _WRITE_PAGE, _WRITE_BLOCK = 0x30, 0xA2, 0xA0
+_READ_BINARY = 0xB0
 _AUTHENTICATE = {"A": 0x60, "B": 0x61}
 _MORE_DATA, _ERROR_BITS = 0x40, 0x3F
 _MOST_CHAINED_PARTS = 8
@@ -63,7 +66,7 @@ def open_driver(request: ReaderRequest) -> NfcDriver:
 def identify(wire: Wire) -> str | None:
     """Ask for the version and nothing else."""
     channel = _channel(wire)
-    found = channel.probe(channel.barrier) and channel.probe(_question(GET_FIRMWARE_VERSION))
+    found = channel.probe(_wake_up(abort=True)) and channel.probe(channel.barrier)
     return _describe(found) if found else None
 
 
@@ -98,10 +101,14 @@ class Pn532(SerialDriver[Reply], NfcDriver):
 
     def read(self, target: NfcTarget, block: int, length: int, *, secret: bool = False) -> bytes:
         question = self._exchange(target, bytes([_READ, block]), sizes=(length,))
-        with self._wire.secret_replies() as veil:
-            reply = self._channel.fetch(question, barrier_aborts=True)
-            veil.lifted = not (secret and holds_private_key(reply.data[1:]))
-        return self._tag_data(target, reply)
+        data = b""
+        with (
+            self._channel.secret_replies(lambda: holds_private_key(data))
+            if secret
+            else nullcontext()
+        ):
+            data = self._tag_data(target, self._channel.fetch(question, barrier_aborts=True))
+        return data
 
     def write(self, target: NfcTarget, block: int, data: bytes, *, secret: bool = False) -> None:
         command = _WRITE_PAGE if target.kind is NfcKind.TYPE2 else _WRITE_BLOCK
@@ -117,7 +124,11 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         self._tag_data(target, self._channel.ask(question))
 
     def apdu(self, target: NfcTarget, command: bytes) -> bytes:
-        reply = self._channel.fetch(self._exchange(target, command), barrier_aborts=True)
+        question = self._exchange(target, command)
+        if command[1] == _READ_BINARY:
+            reply = self._channel.fetch(question, barrier_aborts=True)
+        else:
+            reply = self._channel.change(question)
         response = self._tag_data(target, reply)
         for _ in range(_MOST_CHAINED_PARTS):
             if not reply.data[0] & _MORE_DATA:
@@ -137,13 +148,12 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         return None if reply.refused else self._tag_data(target, reply)
 
     def _start(self) -> None:
-        # A program that was killed may have left the chip at a higher rate.
-        for baud in (DEFAULT_BAUD, DEFAULT_BAUD, *dict.fromkeys((self._wanted_baud, 921600))):
-            if self._answers_at(baud):
-                break
-        else:
-            if not any(self._answers_at(baud) for baud in (460800, 230400, DEFAULT_BAUD)):
-                raise SilentReaderError("PN532", self._wire.name)
+        # A program that was killed may have left the chip polling, or at a higher rate.
+        rates = dict.fromkeys((DEFAULT_BAUD, self._wanted_baud, 921600, 460800, 230400))
+        if not self._answers_at(DEFAULT_BAUD, abort=False) and not any(
+            self._answers_at(baud) for baud in (*rates, DEFAULT_BAUD)
+        ):
+            raise SilentReaderError("PN532", self._wire.name)
         version = self._channel.ask(_question(GET_FIRMWARE_VERSION))
         self._try(_question(SET_PARAMETERS, _FACTORY_PARAMETERS))
         self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
@@ -156,15 +166,24 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         self._channel.ask_once(_question(RF_CONFIGURATION, _FACTORY_RETRIES))
         self._switch_baud(DEFAULT_BAUD)
 
-    def _answers_at(self, baud: int) -> bool:
-        self._wire.set_baud(baud)
+    def _answers_at(self, baud: int, *, abort: bool = True) -> bool:
+        return self._port_takes(baud) and self._channel.probe(_wake_up(abort=abort)) is not None
+
+    def _port_takes(self, baud: int) -> bool:
+        try:
+            self._wire.set_baud(baud)
+        except InputError:
+            return False
         self._baud = baud
-        return self._channel.probe(self._channel.barrier) is not None
+        return True
 
     def _switch_baud(self, baud: int) -> bool:
         old = self._baud
         if baud == old:
             return True
+        # The chip must not go where the port cannot follow.
+        if not (self._port_takes(baud) and self._port_takes(old)):
+            return False
         if self._channel.ask(_question(SET_SERIAL_BAUD_RATE, bytes([_RATES.index(baud)]))).refused:
             return False
         self._wire.write(frames.ACK)
@@ -257,12 +276,19 @@ def _question(
     return Question(frames.command_frame(command, data), is_answer, timeout, secret)
 
 
+def _wake_up(*, abort: bool) -> Question[Reply]:
+    """A chip fresh from reset or power-down must get SAMConfiguration first."""
+    question = _question(SAM_CONFIGURATION, b"\x01", timeout=0.25)
+    return replace(question, frame=frames.WAKE_UP + (frames.ACK if abort else b"") + question.frame)
+
+
 def _channel(wire: Wire, on_stray: Callable[[Reply], None] = lambda reply: None) -> Channel[Reply]:
-    # Works in any state: wakes the chip, aborts a running command, and is the command that a
-    # chip fresh from reset must get first.
-    frame = frames.WAKE_UP + frames.ACK + frames.command_frame(SAM_CONFIGURATION, b"\x01")
-    barrier = Question[Reply](frame, lambda reply: reply.command == SAM_CONFIGURATION, 0.25)
-    return Channel(wire, "PN532", frames.parse, barrier, on_stray)
+    # The ACK aborts a running command. The version command leaves selected tags as they are.
+    frame = frames.ACK + frames.command_frame(GET_FIRMWARE_VERSION)
+    barrier = Question[Reply](frame, lambda reply: reply.command == GET_FIRMWARE_VERSION, 0.25)
+    channel = Channel(wire, "PN532", frames.parse, barrier, on_stray)
+    channel.second_barrier = _wake_up(abort=True)
+    return channel
 
 
 def _describe(version: Reply) -> str:

@@ -60,6 +60,8 @@ def write_command(
                 say(f"GPS now: {describe_fix(fix)}")
             observer = fix.location
             location = observer if alt is None else with_altitude(observer, alt)
+        if receiver and receiver.rehearsal and log.named is None:
+            observer = None  # an audit would take it for the place where the tag was
         try:
             written = recorder.write(
                 opened,
