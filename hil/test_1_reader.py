@@ -1,7 +1,5 @@
 """What any reader does, with or without a tag. Nothing here writes."""
 
-import time
-
 import pytest
 
 from gcc_tag import AmbiguousTagError, NoTagError, ReaderError
@@ -24,13 +22,10 @@ def test_opens_again_after_closing(bench):
 
 def test_read_of_an_absent_id_times_out(bench):
     reader = bench.reader
-    start = time.monotonic()
+    start = reader.now()
     with pytest.raises(NoTagError):
         reader.read(tag=ABSENT_UID, timeout=TIMEOUT)
-    seconds = time.monotonic() - start
-    assert seconds < TIMEOUT + GRACE_SECONDS
-    # A simulator in this process has a clock of its own.
-    assert reader.simulated or seconds >= TIMEOUT
+    assert TIMEOUT <= round(reader.now() - start, 3) < TIMEOUT + GRACE_SECONDS
 
 
 def test_write_to_an_absent_id_finds_no_tag(bench):
