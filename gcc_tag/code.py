@@ -40,6 +40,21 @@ class Location:
     def __init__(
         self, latitude: float | None, longitude: float | None, altitude: float | None = None
     ) -> None:
+        # Floats in range, the usual case, need none of the calls below. NaN is in no range.
+        if (
+            type(latitude) is float
+            and type(longitude) is float
+            and -90.0 <= latitude <= 90.0
+            and -180.0 <= longitude <= 180.0
+            and (
+                altitude is None
+                or (type(altitude) is float and LOWEST_ALTITUDE <= altitude < _BINARY32_OVERFLOW)
+            )
+        ):
+            _set_latitude(self, latitude + 0.0)
+            _set_longitude(self, longitude + 0.0)
+            _set_altitude(self, None if altitude is None else altitude + 0.0)
+            return
         latitude = _coordinate("latitude", latitude)
         longitude = _coordinate("longitude", longitude)
         altitude = _coordinate("altitude", altitude)
@@ -113,7 +128,7 @@ def decode(
     ):
         other = "lon-lat" if axis_order == "lat-lon" else "lat-lon"
         _check_ranges(latitude, longitude, altitude, f"try --axis-order {other}")
-    # The constructor would check all of this again, at three times the cost.
+    # The constructor would check all of this again.
     location = _new(Location)
     _set_latitude(location, latitude + 0.0 if latitude == latitude else None)
     _set_longitude(location, longitude + 0.0 if longitude == longitude else None)
@@ -125,17 +140,20 @@ def rounding_error(location: Location) -> float:
     """Return the distance in metres between a location and what its code stores."""
     stored = decode(encode(location))
     # The offsets are below a metre, so the ellipsoid's local radii are exact enough.
-    latitude = math.radians(location.latitude or 0.0)
+    meridian, parallel = radii_of_curvature(math.radians(location.latitude or 0.0))
+    return math.hypot(
+        math.radians(_offset(location.latitude, stored.latitude)) * meridian,
+        math.radians(_offset(location.longitude, stored.longitude)) * parallel,
+        _offset(location.altitude, stored.altitude),
+    )
+
+
+def radii_of_curvature(latitude: float) -> tuple[float, float]:
+    """Return the metres in a radian of latitude, and of longitude, at a latitude in radians."""
     flattening = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
     prime_vertical = _WGS84_RADIUS / math.sqrt(flattening)
     meridian = prime_vertical * (1 - _WGS84_ECCENTRICITY_SQUARED) / flattening
-    return math.hypot(
-        math.radians(_offset(location.latitude, stored.latitude)) * meridian,
-        math.radians(_offset(location.longitude, stored.longitude))
-        * prime_vertical
-        * math.cos(latitude),
-        _offset(location.altitude, stored.altitude),
-    )
+    return meridian, prime_vertical * math.cos(latitude)
 
 
 def check_dialect(header: int, axis_order: str) -> None:

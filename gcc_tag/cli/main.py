@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import importlib
 import io
 import os
@@ -20,6 +21,8 @@ SECTIONS = {
     "Fieldwork": ("points", "batch", "audit", "export", "map", "merge"),
     "Set-up": ("readers", "doctor", "sim", "demo", "completion"),
 }
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 EXIT_BUG = 1
 EXIT_INTERRUPTED = 130
@@ -85,6 +88,8 @@ def cli() -> None:
 
 
 def main() -> None:
+    # At Python's own pace, the collector walks a large site's records again and again in vain.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         # A console that cannot show a degree sign must not end the program.
         if isinstance(stream, io.TextIOWrapper):

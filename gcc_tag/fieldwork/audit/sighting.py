@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from gcc_tag.code import Location
+from gcc_tag.fieldwork.audit.short_line import quick_distance_and_bearing
 from gcc_tag.fieldwork.log import TagState
-from gcc_tag.positions.geodesy import distance_and_bearing
 
 #: Metres. An ordinary GPS under trees or between buildings is off by ten or so.
 DEFAULT_TOLERANCE = 25.0
@@ -50,7 +50,7 @@ def sighting(
     observer = state.observer
     if observer is None or (since and state.observed_at and state.observed_at < since):
         return Sighting(state)
-    if line := claimed and distance_and_bearing(claimed, observer):
+    if line := claimed and quick_distance_and_bearing(claimed, observer):
         return Sighting(state, observer, *line, away=line[0] > tolerance)
     return Sighting(state, observer)
 
