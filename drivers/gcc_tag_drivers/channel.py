@@ -51,7 +51,9 @@ class Channel(Generic[F]):
         self.second_barrier: Question[F] | None = None
         self._what, self._on_stray = what, on_stray
         self._stream = FrameStream(parse)
+        self._last_frame = b""
         self._last_answer: F | None = None
+        self._doubtful = False
         #: Whether every command so far has had its answer.
         self.settled = True
         #: Counts the answers that never came. Each could mean that the reader restarted.
@@ -63,10 +65,10 @@ class Channel(Generic[F]):
 
     def ask_once(self, question: Question[F]) -> F | None:
         """Send a command exactly once. None: no answer came, so its outcome is unknown."""
-        if not self.settled:
+        if not self.settled or (self._doubtful and question.frame != self._last_frame):
             self.settle()
         answer = self.probe(question)
-        self._last_answer = answer
+        self._last_frame, self._last_answer = question.frame, answer
         return answer
 
     def probe(self, question: Question[F]) -> F | None:
@@ -102,9 +104,12 @@ class Channel(Generic[F]):
 
     def fetch(self, question: Question[F], *, barrier_aborts: bool = False) -> F:
         """Ask for data. An answer equal to the one before could be that one, sent twice."""
-        previous = self._last_answer
+        previous, same_question = self._last_answer, question.frame == self._last_frame
         answer = self.ask(question)
         if answer != previous:
+            return answer
+        if same_question:
+            self._doubtful = True  # right either way, but the true answer may be on its way
             return answer
         later = [frame for frame in self.settle() if question.is_answer(frame)]
         if later or barrier_aborts:
@@ -147,7 +152,7 @@ class Channel(Generic[F]):
 
     def settle(self) -> list[F]:
         """Pass a barrier, and return the last few frames that came before its reply."""
-        self._last_answer = None
+        self._last_answer, self._doubtful = None, False
         passed: list[F] = []
 
         def is_barrier(frame: F) -> bool:

@@ -30,10 +30,11 @@ def replace_all(memory: UserMemory, image: bytes, header: int) -> list[Step]:
     unit = memory.unit
     if unit >= SEALED_SIZE:
         return _replace_in_blocks(memory, image)
-    steps = [] if _is_disarmed(memory, header) else disarm(memory, len(image))
     staged = image
     if _is_exposed(image):
         staged = image[:CODE_SIZE] + GUARD[: len(image) - CODE_SIZE] + image[SEALED_SIZE:]
+    ready = _is_disarmed(memory, header, marked=is_marked(staged))
+    steps = [] if ready else disarm(memory, len(image))
     # The marker goes first, so that a cut on a blank tag is known as ours.
     trailer = CODE_SIZE // unit * unit
     steps += [Step(trailer, staged[trailer:]), Step(unit, staged[unit:trailer])]
@@ -89,8 +90,8 @@ def _replace_in_blocks(memory: UserMemory, image: bytes) -> list[Step]:
     return [step for step in steps if step.data]
 
 
-def _is_disarmed(memory: UserMemory, header: int) -> bool:
-    """Whether the first unit keeps the tag from being read, whatever follows it."""
+def _is_disarmed(memory: UserMemory, header: int, *, marked: bool) -> bool:
+    """Whether the first unit keeps the tag from being read, and a cut from looking foreign."""
     unit = memory.unit
     first = memory.read(0, unit)
     if first.startswith(VOID[:unit]):
@@ -99,7 +100,8 @@ def _is_disarmed(memory: UserMemory, header: int) -> bool:
         return False
     if memory.container is Container.TLV and first.startswith(tlv.EMPTY):
         return True
-    return first in (bytes(unit), b"\xff" * unit) and is_blank(memory.read(0, SEALED_SIZE))
+    empty = first in (bytes(unit), b"\xff" * unit) and is_blank(memory.read(0, SEALED_SIZE))
+    return empty and marked
 
 
 def _guard(memory: UserMemory, limit: int) -> list[Step]:

@@ -7,6 +7,8 @@ from gcc_tag.hextext import parse_hex
 
 PASSWORD_SIZE, KEY_SIZE = 4, 6
 
+_NFC_TOOLS = "nfctools:"
+
 
 def tag_id(value: str | bytes | None) -> bytes | None:
     if value is None:
@@ -19,6 +21,12 @@ def tag_id(value: str | bytes | None) -> bytes | None:
 
 def secret(value: str | bytes, what: str, size: int) -> bytes:
     """Return a password or key. Messages never show it."""
+    if size == PASSWORD_SIZE and isinstance(value, str) and value.startswith(_NFC_TOOLS):
+        import hashlib
+
+        # The NFC Tools app is reported to derive a tag's password from text in this way.
+        text = value.removeprefix(_NFC_TOOLS).encode(errors="surrogateescape")
+        return hashlib.md5(text, usedforsecurity=False).digest()[:size]
     data = parse_hex(value, what=what, secret=True) if isinstance(value, str) else value
     if not isinstance(data, bytes | bytearray) or len(data) != size:
         raise InputError(f"A {what} is {size} bytes: give {2 * size} hex digits.")

@@ -26,7 +26,7 @@ _MOST_EPC_LOOKUPS = 8
 _BLIND_READS = 16
 
 _TOO_WEAK = "It answers the inventory but not a read. Bring it closer, or raise --power."
-_NO_TID_SELECT = "Several tags answer to this EPC, and this reader cannot tell them apart. Present just one."
+_NO_TID_SELECT = "Several tags answer to this EPC; this reader cannot tell them apart. Present one."
 
 
 class Gen2Field(Field):

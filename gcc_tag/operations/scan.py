@@ -11,6 +11,8 @@ from gcc_tag.tags.base import Tag
 
 _REPLUG_POLL_SECONDS = 0.5
 _MISSES_TO_LEAVE = 2
+# An inventory of a crowd runs out of time, and each one leaves out other tags.
+_TAGS_PER_FURTHER_MISS = 25
 _FAILURES_TO_REPORT = 3
 # A tag at the edge of the field may come closer, so it is tried again, but not in every round.
 _RETRY_SECONDS = 1.0
@@ -43,11 +45,12 @@ class Visits:
     def look(self, now: float) -> Iterator[Found]:
         """Poll once, and yield what is new."""
         present = self._field.look()
+        misses_to_leave = _MISSES_TO_LEAVE + len(self._visits) // _TAGS_PER_FURTHER_MISS
         for key, visit in list(self._visits.items()):
             if key in present:
                 continue
             visit.misses += 1
-            if visit.misses >= _MISSES_TO_LEAVE and now - visit.last_seen >= self._field.absence:
+            if visit.misses >= misses_to_leave and now - visit.last_seen >= self._field.absence:
                 yield from _unreported(self._visits.pop(key))
         for key, presence in present.items():
             visit = self._visits.setdefault(key, _Visit(now))

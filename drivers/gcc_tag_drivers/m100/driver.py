@@ -1,6 +1,7 @@
 """The M100 / R200 driver. It finds out which of the two frame variants the module speaks."""
 
 from collections import deque
+from dataclasses import replace
 
 from gcc_tag.driver import (
     Bank,
@@ -37,9 +38,11 @@ _NO_TAG, _ACCESS_REFUSED, _BAD_COMMAND, _CHANNELS_BUSY = 0x15, 0x16, 0x17, 0x20
 _ERRORS = {INVENTORY: (_NO_TAG, None), READ: (0x09, 0xA0), WRITE: (0x10, 0xB0), LOCK: (0x13, 0xC0)}
 # First channel in MHz, step and count. These three plans reach beyond the legal band.
 _CHANNEL_PLANS = {"eu": (865.1, 0.2, 15), "cn": (920.125, 0.25, 20), "kr": (917.1, 0.2, 32)}
-# Nothing marks the end of an inventory. USB adapters alone hold bytes back for up to 16 ms.
+# The silence that ends an inventory. USB adapters alone hold bytes back for up to 16 ms.
 _DEFAULT_GAP_MS = 25
-_CROWD_GAP_FACTOR = 3
+_PATIENCE = 4
+# After a pause this long the module could have slept or restarted, and lost its Select.
+_SELECT_SECONDS = 0.1
 _MOST_SIGHTINGS = 2000
 _ACCESS_SECONDS = 1.0
 
@@ -60,6 +63,8 @@ def identify(wire: Wire) -> str | None:
 
 class M100(SerialDriver[Frame], Gen2Driver):
     counts_twins = True
+    _queues: bool
+    _marker: Question[Frame]
 
     def __init__(self, request: ReaderRequest, wire: Wire, gap: float) -> None:
         self._gap, self._head = gap, M100_HEAD
@@ -68,6 +73,7 @@ class M100(SerialDriver[Frame], Gen2Driver):
         self._selected: tuple[bytes, int] | None = None
         self._mode_set_at: int | None = None
         self._writing = False
+        self._last_access = 0.0
         barrier = _version_question(M100_HEAD)
         super().__init__(request, Channel(wire, "M100", frames.parse, barrier, self._note_stray))
 
@@ -125,8 +131,9 @@ class M100(SerialDriver[Frame], Gen2Driver):
         if found is None:
             raise SilentReaderError("M100 or R200", self._wire.name)
         self._head = found.head
-        self._channel.barrier = _version_question(self._head)
+        self._channel.barrier = self._marker = _version_question(self._head)
         self._selected = self._mode_set_at = None
+        self._queues = True
         self._channel.ask_once(self._question(STOP))
         self._set(SELECT_MODE, _SELECT_NEVER)
         if (query := self._get(GET_QUERY, 2) or 0) & _QUERY_FILTER_BITS:
@@ -142,6 +149,8 @@ class M100(SerialDriver[Frame], Gen2Driver):
         if wanted and not self._set(SET_REGION, bytes([REGIONS[wanted]])):
             raise uhf.setting_refused("the region", wanted)
         code = self._get(GET_REGION, 1)
+        if code is not None:
+            self._marker = self._question(GET_REGION)  # its reply is the shortest there is
         if wanted and code not in (None, REGIONS[wanted]):
             raise uhf.setting_refused("the region", wanted)
         if code == 0:
@@ -186,14 +195,37 @@ class M100(SerialDriver[Frame], Gen2Driver):
         return int.from_bytes(reply.parameters, "big")
 
     def _one_round(self) -> list[Gen2Sighting]:
-        question = self._question(INVENTORY)
+        """Nothing marks the end of a round, except the reply to a command that is queued behind it.
+
+        A module that loses that command, or answers it out of turn, is listened to until quiet.
+        """
+        round_, marker = self._question(INVENTORY), self._marker
+        question = round_
+        if self._queues:
+            question = replace(
+                round_,
+                frame=round_.frame + marker.frame,
+                is_answer=lambda frame: round_.is_answer(frame) or marker.is_answer(frame),
+            )
         frame: Frame | None = self._channel.ask(question)
         self._late.clear()
+        if frame and not round_.is_answer(frame):
+            self._queues = False
+            frame = self._channel.receive(round_.is_answer, round_.timeout)
         sightings: list[Gen2Sighting] = []
-        while frame and (sighting := frames.sighting(frame)) and len(sightings) < _MOST_SIGHTINGS:
-            sightings.append(sighting)
-            gap = self._gap * (_CROWD_GAP_FACTOR if len(sightings) > 1 else 1)
-            frame = self._channel.receive(question.is_answer, gap)
+        for _ in range(_MOST_SIGHTINGS):
+            if frame is None:
+                self._queues = False
+            if frame is None or (self._queues and marker.is_answer(frame)):
+                break
+            if sighting := frames.sighting(frame):
+                sightings.append(sighting)
+            elif not self._queues:
+                break
+            patient = self._queues or len(sightings) > 1
+            frame = self._channel.receive(
+                question.is_answer, self._gap * (_PATIENCE if patient else 1)
+            )
         return sightings
 
     def _note_stray(self, frame: Frame) -> None:
@@ -206,15 +238,16 @@ class M100(SerialDriver[Frame], Gen2Driver):
             self._channel.settle()
         bank, pointer, bits, mask = uhf.select_mask(tag)
         parameters = bytes([bank]) + pointer.to_bytes(4, "big") + bytes([bits, 0]) + mask
-        begins_writing = writing and not self._writing
-        self._writing = writing
+        begins_writing, self._writing = writing and not self._writing, writing
+        if self._wire.now() - self._last_access > _SELECT_SECONDS:
+            self._selected = self._mode_set_at = None
         for _ in range(3):
             losses = self._channel.losses
-            if self._selected == (parameters, losses) and not begins_writing:
-                return
-            self._selected = None
-            if self._channel.ask(self._question(SET_SELECT, parameters)).command == ERROR:
-                raise TagCommandError("The module refused to select the tag.")
+            if self._selected != (parameters, losses):
+                self._selected = None
+                if self._channel.ask(self._question(SET_SELECT, parameters)).command == ERROR:
+                    raise TagCommandError("The module refused to select the tag.")
+                begins_writing = writing
             # Setting a Select should turn it on, but one YRM100 is known to need telling.
             if begins_writing or self._mode_set_at != losses:
                 self._channel.ask(self._question(SELECT_MODE, _SELECT_FOR_ACCESS))
@@ -230,6 +263,7 @@ class M100(SerialDriver[Frame], Gen2Driver):
             raise TagCommandError("The module reports a failure.")
 
     def _access_result(self, tag: Gen2Selector, reply: Frame) -> bytes:
+        self._last_access = self._wire.now()
         failed = reply.command == ERROR
         if not failed or len(reply.parameters) > 1:
             epc, data = frames.split_access_reply(reply.parameters[failed:])

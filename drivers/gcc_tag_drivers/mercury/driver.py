@@ -34,12 +34,14 @@ _NO_ANTENNA, _TOO_HOT, _HIGH_RETURN_LOSS = 0x0503, 0x0504, 0x0505
 _BUFFER_FULL = 0x0601
 _TID_WORDS = 6
 
-_INVENTORY_MS, _LONGEST_INVENTORY_MS, _MS_PER_TAG = 50, 1500, 8
+# A tag with its TID takes about 9 ms. Allowing more lets the search grow until it hears them all.
+_INVENTORY_MS, _LONGEST_INVENTORY_MS, _MS_PER_TAG = 50, 2000, 25
 _READ_MS, _WRITE_MS = 150, 500
 _MARGIN_SECONDS = 0.6
 # A full buffer is dealt with by asking for tags by the leading bits of their CRC.
 _MOST_CRC_BITS = 6
 _MOST_FETCHES = 500
+_SEARCHES_PER_PLAIN_ONE = 4
 
 
 def open_driver(request: ReaderRequest) -> Gen2Driver:
@@ -63,7 +65,8 @@ def identify(wire: Wire) -> str | None:
 
 class Mercury(SerialDriver[Reply], Gen2Driver):
     _embeds = _multi_select = True
-    _crowd = 0
+    _keeps_twins_apart = _heard_all = False
+    _crowd = _empty_searches = 0
     _listed: frozenset[bytes] = frozenset()
     _missed: tuple[Gen2Sighting, ...] = ()
 
@@ -71,6 +74,9 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
         sightings = self._inventory_by_crc(0, 0)
         self._listed, self._missed = frozenset(s.epc for s in sightings), ()
         self._crowd = len(self._listed)
+        # One search is many rounds, so a lone tag that came with its TID is truly alone.
+        lone = len(sightings) == 1 and sightings[0].tid is not None
+        self._heard_all = lone and self._keeps_twins_apart
         # Without its read filter a module lists a tag each time it hears it.
         distinct = {(s.epc, s.tid): s for s in sightings}
         with_tid = {epc for epc, tid in distinct if tid}
@@ -78,6 +84,8 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
 
     def find_twins(self, epc: bytes, tid: bytes) -> set[bytes] | None:
         """The tag buffer may merge twins, so list the tags that do not have this TID."""
+        if self._heard_all and len(tid) == 2 * _TID_WORDS:
+            return set()
         others = replace(self._filter(Gen2Selector(tid=tid)), inverted=True)
         found = self._run_inventory(others)
         if found:
@@ -119,6 +127,7 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
         if not any(self._channel.probe(attempt) for attempt in tries):
             raise SilentReaderError("ThingMagic module", self._wire.name)
         self.description = setup.set_up(self._channel, self._request, self._notify)
+        self._keeps_twins_apart = setup.list_twins_apart(self._channel)
 
     def _filter(self, tag: Gen2Selector) -> Filter:
         bank, pointer, bits, mask = uhf.select_mask(tag)
@@ -187,8 +196,17 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
         full = reply.status == _BUFFER_FULL
         if reply.status and not full:
             self._check_reader(reply.status)
-            return ([], False) if reply.status == _NO_TAG else None
-        return self._fetch(metadata, None if full else messages.inventory_count(reply.data)), full
+            if reply.status != _NO_TAG:
+                return None
+            self._empty_searches += 1
+            recheck = embed and self._empty_searches % _SEARCHES_PER_PLAIN_ONE == 0
+            return self._search(tags, embed=False) if recheck and not tags else ([], False)
+        count, failures = messages.inventory_counts(reply.data)
+        sightings = self._fetch(metadata, None if full else count)
+        # Firmware may leave out a tag whose embedded read failed, as a short TID makes it.
+        if embed and failures and all(sighting.tid for sighting in sightings):
+            sightings += (self._search(tags, embed=False) or ([], False))[0]
+        return sightings, full
 
     def _fetch(self, metadata: int, count: int | None) -> list[Gen2Sighting]:
         sightings: list[Gen2Sighting] = []

@@ -15,7 +15,7 @@ _BANK_OPTIONS = {Bank.TID: 0x02, Bank.USER: 0x03, Bank.EPC: 0x04}
 _MULTI_SELECT = b"\x88"
 # Target SL, action "assert on match", end of filters.
 _SELECT_TAIL = b"\x04\x00\x00"
-_ANTENNA_LIST_AND_LONG_COUNT, _EMBEDDED = 0x0013, 0x0004
+_ANTENNA_LIST, _EMBEDDED, _LONG_COUNT = 0x0003, 0x0004, 0x0010
 _RSSI_BIT, _DATA_BIT, _DATA_FAILED = 0x0002, 0x0080, 0x8000
 # The sizes of a record's fields, in the order of their metadata bits.
 _FIELD_SIZES = (1, 1, 1, 3, 4, 2, 1, 2, 1, 1, 1, 1)
@@ -75,7 +75,7 @@ def embedded_read(bank: Bank, count: int, ms: int) -> bytes:
 
 
 def inventory(ms: int, metadata: int, tags: Filter | None = None, embedded: bytes = b"") -> bytes:
-    timing = _number(_ANTENNA_LIST_AND_LONG_COUNT | (_EMBEDDED if embedded else 0), 2)
+    timing = _number(_ANTENNA_LIST | _LONG_COUNT | (_EMBEDDED if embedded else 0), 2)
     timing += _number(ms, 2)
     if tags and not tags.multi_select:
         return tags.option() + timing + NO_PASSWORD + tags.body() + embedded
@@ -87,9 +87,11 @@ def inventory(ms: int, metadata: int, tags: Filter | None = None, embedded: byte
     return b"\x00" + timing
 
 
-def inventory_count(data: bytes) -> int:
+def inventory_counts(data: bytes) -> tuple[int, int]:
+    """Return the number of tags in the buffer, and of embedded commands that failed."""
     data = data.removeprefix(_MULTI_SELECT)
-    return int.from_bytes(data[3:7] if data[2:3] and data[2] & 0x10 else data[3:4], "big")
+    end = 7 if data[2:3] and data[2] & _LONG_COUNT else 4
+    return int.from_bytes(data[3:end], "big"), int.from_bytes(data[end + 4 : end + 6], "big")
 
 
 def fetch(metadata: int) -> bytes:

@@ -15,7 +15,7 @@ MOST_DBM = 27
 VERSION, START_FIRMWARE, WHICH_PROGRAM, STOP_READING = 0x03, 0x04, 0x0C, 0x2F
 _GET_READ_POWER, _GET_REGION = 0x62, 0x67
 _SET_ANTENNA, _SET_READ_POWER, _SET_PROTOCOL, _SET_WRITE_POWER = 0x91, 0x92, 0x93, 0x94
-_SET_REGION, _SET_OPTION = 0x97, 0x9A
+_SET_REGION, _GET_OPTION, _SET_OPTION = 0x97, 0x6A, 0x9A
 
 _MODELS = {0x18: "M6e", 0x20: "M6e Micro", 0x30: "M6e Nano", 0x38: "M7e"}
 _NANO, _HECTO = 0x30, b"\x38\x00\x02"
@@ -26,7 +26,7 @@ _GEN2 = b"\x00\x05"
 # For tag operations, then for inventories: each as the M6e takes it, and as newer firmware does.
 _ANTENNA_ONE = ((b"\x01\x01", b"\x01"), (b"\x02\x01\x01", b"\x82\x01"))
 # List a tag once however often it is read, but list twins apart if their embedded data differs.
-_BUFFER_OPTIONS = (b"\x01\x0c\x01", b"\x01\x08\x00")
+_READ_FILTER_ON, _UNIQUE_BY_DATA = b"\x01\x0c\x01", b"\x01\x08\x00"
 _FIRMWARE_START_SECONDS = 2.0
 
 
@@ -58,8 +58,6 @@ def set_up(channel: Channel[Reply], request: ReaderRequest, notify: Callable[[st
     for forms in _ANTENNA_ONE:
         if not any(accepted(_SET_ANTENNA, form) for form in forms):
             raise uhf.antenna_fault()
-    for option in _BUFFER_OPTIONS:
-        channel.ask_once(question(_SET_OPTION, option))
 
     if request.power is not None:
         hundredths = round(request.power * 100).to_bytes(2, "big")
@@ -72,6 +70,16 @@ def set_up(channel: Channel[Reply], request: ReaderRequest, notify: Callable[[st
     if notice := uhf.check_power(request.power, power):
         notify(notice)
     return uhf.describe(model_name(version), channel.wire.name, region, power)
+
+
+def list_twins_apart(channel: Channel[Reply]) -> bool:
+    """Set the tag buffer up. Return whether the module confirms that it keeps twins apart."""
+    channel.ask_once(question(_SET_OPTION, _READ_FILTER_ON))
+    taken = channel.ask_once(question(_SET_OPTION, _UNIQUE_BY_DATA))
+    if taken is None or taken.status:
+        return False
+    reply = channel.ask_once(question(_GET_OPTION, _UNIQUE_BY_DATA[:2]))
+    return reply is not None and (reply.status, reply.data) == (0, _UNIQUE_BY_DATA)
 
 
 def _apply_region(channel: Channel[Reply], wanted: str | None, version: Reply) -> str:

@@ -39,15 +39,14 @@ def card_kind(atr: bytes, uid: bytes) -> NfcKind:
 
 
 def target_from(atr: bytes, uid: bytes) -> NfcTarget:
+    """Block 2 is memory on Type 5 but lock bits on Type 2. So the UID overrules a stale ATR."""
     kind = card_kind(atr, uid)
-    if kind is NfcKind.TYPE5:
-        # Block 2 is user memory on a Type 5 tag but lock bits on a Type 2 tag, so a stale ATR (or
-        # an iCLASS card) must not get that far.
-        if len(uid) != 8 or _TYPE5_UID_START not in (uid[0], uid[-1]):
-            return NfcTarget(uid, NfcKind.OTHER)
+    if kind is NfcKind.FELICA:
+        return NfcTarget(uid, kind)
+    if len(uid) == 8 and _TYPE5_UID_START in (uid[0], uid[-1]):
         # Readers differ in byte order. The maker's code after E0 settles a UID that has E0 twice.
         backwards = uid[-1] == _TYPE5_UID_START and (uid[0] != uid[-1] or uid[-2] < uid[1])
-        return NfcTarget(uid[::-1] if backwards else uid, kind)
-    if kind is not NfcKind.FELICA and len(uid) == 8:
+        return NfcTarget(uid[::-1] if backwards else uid, NfcKind.TYPE5)
+    if kind is NfcKind.TYPE5 or len(uid) == 8:
         return NfcTarget(uid, NfcKind.OTHER)
     return NfcTarget(uid, kind, atr[4:-1] if kind is NfcKind.ISO_DEP else b"")

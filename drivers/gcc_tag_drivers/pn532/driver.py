@@ -1,6 +1,6 @@
 """The PN532 driver: Type 2, Classic and Type 4 tags. The chip has no ISO 15693."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Literal
@@ -77,6 +77,8 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         self._most_targets = 2
         self._empty_polls = 0
         self._stranger: int | None = None
+        # Whether a lone Type 2 tag stays awake after a search. None until that has been tried.
+        self._relists: bool | None = None
         super().__init__(request, _channel(wire, self._note_stray))
 
     def poll(self, uid: bytes | None) -> list[NfcTarget]:
@@ -84,9 +86,9 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         listed = self._list_all()
         # A tag that was halted, or is in an ISO 14443-4 session, ignores polling until its power
         # is cut.
-        if not before <= set(listed):
-            self._reset_field()
-            listed = self._list_all()
+        would_answer = listed and self._relists and _is_lone_type2(before)
+        if not before <= set(listed) and not would_answer:
+            listed = self._list_afresh()
         if uid and len(uid) in (4, 7, 10) and len(listed) > 1:
             self._reset_field()
             listed = self._list(1, uid) or self._list_all()
@@ -198,6 +200,14 @@ class Pn532(SerialDriver[Reply], NfcDriver):
             self._channel.ask(_question(RF_CONFIGURATION, state))
             self.clock.sleep(_FIELD_RESET_SECONDS)
 
+    def _list_afresh(self) -> list[NfcTarget]:
+        self._reset_field()
+        listed = self._list_all()
+        if self._relists is None and _is_lone_type2(listed):
+            self._relists = self._list_all() == listed
+            return listed if self._relists else self._list_afresh()
+        return listed
+
     def _list_all(self) -> list[NfcTarget]:
         return self._list(self._most_targets)
 
@@ -256,6 +266,10 @@ class Pn532(SerialDriver[Reply], NfcDriver):
             what = _STATUS_WORDS.get(status, "refused, or was not understood")
             raise TagCommandError(f"The tag {what} (PN532 status {status:02X}).")
         return reply.data[1:]
+
+
+def _is_lone_type2(targets: Collection[NfcTarget]) -> bool:
+    return [target.kind for target in targets] == [NfcKind.TYPE2]
 
 
 def _question(
