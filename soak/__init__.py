@@ -1,0 +1,1 @@
+"""A seeded campaign of faults. The simulated tags' own memory says what is true."""

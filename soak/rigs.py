@@ -1,0 +1,97 @@
+"""The readers, tags and unconfirmed behaviours that the campaign draws from."""
+
+from gcc_tag import Location
+from gcc_tag_sim import Simulator
+
+TYPE2 = ("ntag210", "ntag212", "ntag213", "ntag215", "ntag216")
+TYPE2 += ("ntag213-other-vendor", "ntag213-no-version")
+UNFORMATTED = ("ultralight", "ultralight-c", "ultralight-ev1-11", "ultralight-ev1-21")
+UNFORMATTED += ("classic-1k", "classic-4k")
+CLASSIC_NDEF = ("classic-1k-ndef", "classic-4k-ndef")
+TYPE4 = ("ntag424", "desfire-ndef")
+TYPE5 = ("slix", "slix2", "st25dv04k", "st25dv64k")
+GEN2 = ("higgs-3", "higgs-4", "higgs-9", "monza-4qt", "monza-4e", "m780", "m781")
+GEN2 += ("ucode-7xm", "ucode-g2xm", "ucode-g2im")
+TYPE_A = TYPE2 + UNFORMATTED + CLASSIC_NDEF + TYPE4
+
+#: The support table: the chips that each reader can write.
+CHIPS = {
+    "pn532": TYPE_A,
+    "acr122u": TYPE_A,
+    **dict.fromkeys(("pcsc", "acr1552u", "omnikey"), TYPE_A + TYPE5),
+    **dict.fromkeys(("m100", "r200", "mercury", "m6e", "chafon", "chafon18"), GEN2),
+}
+
+_NFC_TAG = {
+    "unknown_command": ["nak"],
+    "wrong_password": ["silent"],
+    "auth0_applies": ["select", "power"],
+    "type5_errors": ["unspecified", "silent"],
+}
+_PN532_CHIP = {"nak_status": [1, 2, 0x14], "search_halts": [True], "relist_type4": [False]}
+_PCSC = _NFC_TAG | {
+    "reselects": [True],
+    "detailed_errors": [True, False],
+    "uid_order": ["msb"],
+    "type5_read": ["one", "asked"],
+    "card_names": ["family"],
+    "session_keeps_tag": [False],
+    "session_blocks": [False],
+}
+_UHF = {"pick": ["first"], "busy": ["lose", "queue"], "chunk": [1, 7]}
+_M100 = _UHF | {
+    "select_mode": [0, 2],
+    "select_sets_mode": [False],
+    "mode_reply": [0x12],
+    "end_marker": [True],
+    "errors_name_tag": [True],
+    "polling": [True],
+    "while_polling": ["ignore"],
+    "asleep": [True],
+    "unknown": ["a9,b7,08"],
+}
+_MERCURY = _UHF | {
+    "boot_frame": [True],
+    "streaming": [True],
+    "idle_stop": ["error", "silence"],
+    "multi_select": [False],
+    "embedded": ["refused", "no-data", "first-only"],
+    "embedded_failure": ["status", "none"],
+    "read_filter": [False],
+    "write_echo": [True],
+    "unknown": ["9a,62"],
+}
+_CHAFON = _UHF | {"address": [7], "merge_twins": [False], "exact_epc": [True], "full_scan": [True]}
+#: For each model, the values that its switches can have other than their defaults.
+SWITCHES = {
+    "pn532": _NFC_TAG
+    | _PN532_CHIP
+    | {"awake": [True], "polling": [True], "while_polling": ["abort"], "chunk": [1, 7]},
+    "acr122u": _PCSC | _PN532_CHIP | {"direct_transmit": [False]},
+    **dict.fromkeys(("pcsc", "acr1552u", "omnikey"), _PCSC),
+    **dict.fromkeys(("m100", "r200"), _M100),
+    **dict.fromkeys(("mercury", "m6e"), _MERCURY),
+    "chafon": _CHAFON | {"tags_per_frame": [0], "tid_inventory": [False]},
+    "chafon18": _CHAFON | {"tid_inventory": [True], "tags_per_frame": [1]},
+}
+
+
+def layouts(chip):
+    """Return the checked layouts that a chip takes."""
+    if chip in TYPE4:
+        return ("ndef",)
+    return ("raw",) if chip in GEN2 + UNFORMATTED else ("raw", "ndef")
+
+
+def random_simulator(rng, model, **options):
+    switches = {
+        name: rng.choice(values) for name, values in SWITCHES[model].items() if rng.random() < 0.2
+    }
+    if CHIPS[model] is GEN2:
+        switches["seed"] = rng.randrange(1, 1000)
+    return Simulator(model, [], timing=rng.random() < 0.5, **switches, **options)
+
+
+def random_place(rng):
+    altitude = rng.choice([None, 0.0, rng.uniform(-400, 9000)])
+    return Location(rng.uniform(-90, 90), rng.uniform(-180, 180), altitude)
