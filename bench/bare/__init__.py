@@ -1,0 +1,1 @@
+"""The least commands that do each job, with framing of their own and no error recovery."""

@@ -1,0 +1,1 @@
+"""Each module measures one topic: its `run(quick)` yields Markdown blocks."""
