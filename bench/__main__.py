@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bench.report import WrongResultError, describe_machine, markers, replace_section
 
-SECTIONS = ("nfc", "ndef", "uhf", "scan", "once", "waiting", "codec", "fieldwork", "log")
+SECTIONS = ("nfc", "ndef", "uhf", "scan", "profile", "once", "waiting", "codec", "fieldwork", "log")
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -13,6 +13,10 @@ from bench.station import Station, TagDump, stations
 K = TypeVar("K")
 T = TypeVar("T")
 
+_LAST_ROUND_STARTS_WITHIN = 80.0
+# On a quiet machine a client's median is within a few percent of its best time.
+_STEADY = 1.1
+
 #: Opens a port, and gives an object with a method for each job that it can do.
 Opener = Callable[[str], AbstractContextManager[Any]]
 
@@ -38,12 +42,15 @@ class Lap(NamedTuple):
 
 def take_turns(entrants: Mapping[K, Callable[[], T]], rounds: int) -> dict[K, list[T]]:
     """Call each entrant once a round. Who goes first changes from round to round."""
+    deadline = time.monotonic() + _LAST_ROUND_STARTS_WITHIN
     names = list(entrants)
     results: dict[K, list[T]] = {name: [] for name in names}
     for number in range(rounds):
         first = number % len(names)
         for name in names[first:] + names[:first]:
             results[name].append(entrants[name]())
+        if time.monotonic() > deadline:
+            break
     return results
 
 
@@ -104,6 +111,7 @@ def laps_table(heading: str, groups: Mapping[str, Mapping[str, list[Lap]]]) -> s
             group,
             name,
             str(laps[0].baud),
+            str(len(laps)),
             duration(median_seconds(laps)),
             duration(min(lap.seconds for lap in laps)),
             duration(statistics.median(lap.cpu_seconds for lap in laps)),
@@ -113,4 +121,11 @@ def laps_table(heading: str, groups: Mapping[str, Mapping[str, list[Lap]]]) -> s
         for group, results in groups.items()
         for name, laps in results.items()
     ]
-    return table((heading, "Client", "Baud", "Median", "Best", "CPU", "Exchanges", "Bytes"), rows)
+    columns = "Client", "Baud", "Rounds", "Median", "Best", "CPU", "Exchanges", "Bytes"
+    steady = all(
+        median_seconds(laps) <= _STEADY * min(lap.seconds for lap in laps)
+        for results in groups.values()
+        for laps in results.values()
+    )
+    warning = "\n\n**The machine was busy, so these verdicts are unsure. Run this section again.**"
+    return table((heading, *columns), rows) + ("" if steady else warning)

@@ -15,7 +15,7 @@ _USER_BANK = 3
 
 
 def run(quick: bool) -> Iterator[str]:
-    crowd, seconds = (3, 2) if quick else (200, 60)
+    crowd, seconds = (3, 2) if quick else (200, 180)
     yield targets(
         [
             _rewrite("PN532", "pn532", NFC_CHIP, "raw"),
