@@ -21,8 +21,10 @@ from gcc_tag.driver import (
     TagCommandError,
 )
 from gcc_tag.errors import (
+    GccTagError,
     InputError,
     NoLocationError,
+    NoTagError,
     ReaderError,
     RefusedError,
 )
@@ -103,8 +105,9 @@ class Reader:
     ) -> None:
         try:
             self.close()
-        except ReaderError:
-            if error is None:
+        except GccTagError:
+            # An incomplete replay or trace matters more than an outcome, but less than a failure.
+            if error is None or isinstance(error, NoLocationError | NoTagError | RefusedError):
                 raise
 
     def close(self) -> None:

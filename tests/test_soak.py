@@ -3,6 +3,7 @@
 import os
 
 import pytest
+
 from soak import campaign
 from soak.sabotage import SAFEGUARDS
 

@@ -25,6 +25,8 @@ from gcc_tag_sim.tag import SimTag
 
 _instances: weakref.WeakValueDictionary[str, Simulator] = weakref.WeakValueDictionary()
 _tokens = itertools.count(1)
+# Keeps `open_reader(Simulator(...).address)` working, where nothing else holds the simulator.
+_recently_named: deque[Simulator] = deque(maxlen=4)
 
 
 def by_token(token: str) -> Simulator:
@@ -82,6 +84,8 @@ class Simulator:
     @property
     def address(self) -> str:
         """What `gcc_tag.open_reader` takes to open this very simulator."""
+        if self not in _recently_named:
+            _recently_named.append(self)
         return f"sim:{self.model}?instance={self._token}"
 
     @property

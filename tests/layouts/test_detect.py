@@ -1,6 +1,6 @@
 import ndef
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from gcc_tag.layouts.detect import detect
@@ -169,7 +169,6 @@ tlv_like = st.lists(
 ).map(b"".join)
 
 
-@settings(max_examples=400)
 @given(tlv_like, st.sampled_from(list(Container)), st.sampled_from([0, 3, 14, 48, 144]))
 def test_any_bytes_get_a_status_and_no_check(data, container, size):
     content = found(data[:size], container=container, size=size)
@@ -177,7 +176,6 @@ def test_any_bytes_get_a_status_and_no_check(data, container, size):
     assert not content.checked
 
 
-@settings(max_examples=300)
 @given(st.integers(0, 70), st.binary(min_size=1, max_size=2))
 def test_a_damaged_message_never_gives_another_place(offset, damage):
     data = bytearray(in_tlv(ndef.UriRecord("geo:42.3583336,-71.0602798"), CODE_RECORD) + b"\xfe")

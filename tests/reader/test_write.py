@@ -3,10 +3,10 @@
 import itertools
 
 import pytest
-from soak.rigs import CHIPS, SWITCHES, layouts
 
 import gcc_tag
 from gcc_tag_sim import Simulator, make_tag
+from soak.rigs import CHIPS, SWITCHES, layouts
 from support.places import (
     BOSTON,
     BOSTON_CODE,

@@ -109,11 +109,14 @@ def test_a_reply_at_another_speed_is_garbage():
     assert host.port.read(1)
 
 
-def test_an_address_lasts_as_long_as_its_simulator():
+def test_an_address_outlasts_its_variable_but_simulators_do_not_pile_up():
     sim = Simulator("pn532")
     token = sim.address.removeprefix("sim:pn532?instance=")
     assert by_token(token) is sim
     del sim
+    gc.collect()
+    assert by_token(token).model == "pn532"
+    assert len({Simulator("pn532").address for _ in range(10)}) == 10
     gc.collect()
     with pytest.raises(InputError, match="no simulator"):
         by_token(token)

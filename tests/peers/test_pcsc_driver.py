@@ -1,0 +1,95 @@
+"""The PC/SC driver through real pyscard, pcscd and vsmartcard-vpcd."""
+
+import time
+from contextlib import ExitStack
+
+import pytest
+
+import gcc_tag
+from gcc_tag_drivers.pcsc import service
+from gcc_tag_sim import Simulator, make_tag
+from support.cli import run
+from support.outside import require_module
+from support.pcscd import READER, start_pcscd, stop_pcscd, with_pcscd
+from support.places import BOSTON, BOSTON_CODE, BOSTON_RAW
+
+
+@pytest.mark.parametrize("model", ["pcsc", "acr122u"])
+@with_pcscd
+def test_write_and_read_with_no_reader_named(model):
+    sim = Simulator(model, ["ntag213"])
+    with sim.serve_vpcd():
+        assert run("write", "42°21'30\"N 71°03'37\"W", "--alt", 10).exit_code == 0
+        [record] = run("read", "-r", "pcsc:virtual", "--json").objects
+        assert run("doctor").exit_code == 0
+        assert run("read", "-r", "pcsc:omnikey").exit_code == 3
+    assert sim.tags[0].user.startswith(BOSTON_RAW)
+    assert (record["code"], record["tag"]) == (BOSTON_CODE.hex().upper(), sim.tags[0].id)
+
+
+@with_pcscd
+def test_a_tag_that_is_pulled_away_is_finished_on_its_next_tap():
+    tag = make_tag("ntag213")
+    sim = Simulator("pcsc", [tag])
+    with sim.serve_vpcd(), gcc_tag.open_reader("pcsc") as reader:
+        sim.faults.leave_at_write(3)
+        with pytest.raises(gcc_tag.WriteNotConfirmedError):
+            reader.write(BOSTON)
+        with pytest.raises(gcc_tag.NoTagError):
+            reader.read(timeout=0.6)
+        sim.place(tag)
+        reader.write(BOSTON)
+    assert tag.user.startswith(BOSTON_RAW)
+
+
+@with_pcscd
+def test_report_09_no_service_is_named_and_a_scan_outlives_its_restart():
+    sim, notices = Simulator("pcsc", [make_tag("ntag213", data=BOSTON_RAW)]), []
+
+    def restart(notice):
+        notices.append(notice)
+        if len(notices) == 1:
+            start_pcscd()
+            serving.enter_context(sim.serve_vpcd())
+
+    with ExitStack() as serving, gcc_tag.open_reader("pcsc") as reader:
+        stop_pcscd()
+        for command in ("read", "doctor"):
+            outcome = run(command)
+            assert outcome.exit_code == 3
+            assert "service is not running" in outcome.stdout + outcome.stderr
+        [reading] = reader.scan(duration=30, count=1, on_notice=restart)
+    assert (reading.code, notices[-1]) == (BOSTON_CODE, "The reader is back.")
+
+
+@with_pcscd
+def test_other_programs_on_the_same_reader(monkeypatch):
+    scard = require_module("smartcard.scard")
+    monkeypatch.setattr(service, "_SHARING_SECONDS", 0.2)
+    _, context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)
+
+    def connect(mode):
+        code, card, _ = scard.SCardConnect(context, READER, mode, scard.SCARD_PROTOCOL_ANY)
+        assert code == 0
+        return card
+
+    def reset(reading):
+        scard.SCardDisconnect(connect(scard.SCARD_SHARE_SHARED), scard.SCARD_RESET_CARD)
+
+    with Simulator("pcsc").serve_vpcd():
+        with gcc_tag.open_reader("pcsc") as reader:
+            assert reader.write(BOSTON, before_write=reset).changed
+        connect(scard.SCARD_SHARE_EXCLUSIVE)
+        outcome = run("read")
+    assert (outcome.exit_code, "another program holds it" in outcome.stderr) == (3, True)
+
+
+@with_pcscd
+def test_a_reader_that_hangs_has_a_deadline(monkeypatch):
+    monkeypatch.setattr(service, "_CALL_SECONDS", 1.0)
+    sim = Simulator("pcsc")
+    with sim.serve_vpcd(), gcc_tag.open_reader("pcsc") as reader:
+        reader.read()
+        sim.faults.before_command(1, lambda: time.sleep(3))
+        with pytest.raises(gcc_tag.ReaderError, match="does not answer"):
+            reader.read()
