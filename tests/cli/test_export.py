@@ -65,7 +65,7 @@ def test_any_code_survives(tmp_path, extension, places):
 @every_format
 def test_infinite_altitude_survives_in_its_own_field(tmp_path, extension):
     places = [Location(1, 2, math.inf), Location(1, 2, -1.5), Location(1, 2, 0), Location(1, 2)]
-    points = round_trip(site_of(places), tmp_path, extension, alt_column="altitude")
+    points = round_trip(site_of(places), tmp_path, extension)
     assert [point.location for point in points] == places
 
 

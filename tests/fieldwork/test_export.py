@@ -95,7 +95,7 @@ def test_absent_coordinates_are_reported_and_left_out(file_format, place, lacks)
     assert report.notices == [f"Tag 04A1 (Gate) is left out: it has {lacks}."]
 
 
-def test_infinite_altitude_is_kept_in_csv_and_announced_elsewhere():
+def test_infinite_altitude_is_kept_in_a_field_where_the_geometry_cannot_hold_it():
     site = one_tag(Location(1, 2, math.inf))
     text, report = exported(site, "csv")
     assert ",Infinity," in text
@@ -104,7 +104,7 @@ def test_infinite_altitude_is_kept_in_csv_and_announced_elsewhere():
     [feature] = json.loads(text, parse_constant=pytest.fail)["features"]
     assert feature["geometry"]["coordinates"] == [2, 1]
     assert feature["properties"]["altitude"] == "Infinity"
-    assert "infinite altitude" in report.notices[0]
+    assert report.notices == []
 
 
 def test_only_what_tags_hold_now_is_exported():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -66,11 +65,6 @@ def _waypoints(
             absent = [axis for axis in ("latitude", "longitude") if getattr(place, axis) is None]
             exported.notices.append(f"{tag} is left out: it has no {' and no '.join(absent)}.")
             continue
-        if place.altitude == math.inf and file_format != "csv":
-            exported.notices.append(
-                f"{tag} has an infinite altitude, which a point in this format cannot have. "
-                "To get it back, import with --alt-column altitude."
-            )
         other_dialect += state.code is not None and state.code[:9] != encode(place)[:9]
         exported.count += 1
         exported.simulated += state.simulated

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from gcc_tag.errors import InputError
@@ -36,6 +37,8 @@ class Features:
             altitude = altitude_cell(text, self._unit, decimal_mark(self._options))
         elif altitude is not None:
             altitude *= self._unit
+        elif properties.get("altitude") == "Infinity":
+            altitude = math.inf  # as `export` writes it, since no geometry can hold it
         self._collector.add(row, name and name.strip(), x, y, altitude)
 
     def finish(self) -> None:

@@ -17,7 +17,7 @@ _Element = tuple[dict[str, str], dict[str, str]]
 
 def read_gpx(text: str, collector: Collector) -> None:
     limits.check_rows(next(filter(None, (text.count(f"<{kind}") for kind in _KINDS)), 0))
-    wanted = {"name", "ele", "desc", "cmt"} | {
+    wanted = {"name", "ele", "desc", "cmt", "altitude"} | {
         key.lower() for key in (collector.options.name, collector.options.alt_column) if key
     }
     reader = _Reader(wanted)
