@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench soak clean
+.PHONY: demo test lint bench soak fuzz clean
 
 demo: $(VENV)/.product
 	$(BIN)/gcc-tag demo
@@ -23,6 +23,9 @@ bench: $(VENV)/.bench
 
 soak: $(VENV)/.product
 	$(BIN)/python -m soak $(ARGS)
+
+fuzz: $(VENV)/.tests
+	ulimit -v 1000000; $(BIN)/python -m pytest -q -m hypothesis --hypothesis-profile=fuzz --timeout=0 $(ARGS)
 
 clean:
 	rm -rf $(VENV) .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache dist

@@ -9,7 +9,6 @@ from gcc_tag.code import Location, decode, encode, rounding_error
 from gcc_tag.errors import (
     AmbiguousTagError,
     GccTagError,
-    GpsError,
     InputError,
     NoLocationError,
     NoTagError,
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
 __all__ = [
     "AmbiguousTagError",
     "GccTagError",
-    "GpsError",
     "InputError",
     "Location",
     "MemoryRow",

@@ -3,12 +3,14 @@ import shlex
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime, timezone
 from functools import partial
 from pathlib import Path
 
 import click
 
 from gcc_tag.cli.output import result
+from gcc_tag.code import Location
 from gcc_tag.errors import GccTagError, InputError, StorageError
 
 _BOSTON = "42.358333, -71.060278"
@@ -86,11 +88,11 @@ def _step(title: str) -> None:
 
 
 def _write_gps_log(path: Path, latitude: float, longitude: float) -> None:
-    from pynmeagps import GET, NMEAMessage
+    from gcc_tag.positions.gps.sentences import NmeaWriter
 
-    fix = {"lat": latitude, "lon": longitude, "quality": 1, "numSV": 9, "HDOP": 0.8}
-    height = {"alt": 12.0, "altUnit": "M", "sep": -28.0, "sepUnit": "M"}
-    path.write_bytes(NMEAMessage("GP", "GGA", GET, **fix, **height).serialize())
+    # Marked as a simulator's, the fix would be refused. As a file, it is shown as a rehearsal.
+    writer, now = NmeaWriter(simulated=False), datetime.now(timezone.utc)
+    path.write_bytes(writer.fix(Location(latitude, longitude, 12.0), now) or b"")
 
 
 @contextmanager
