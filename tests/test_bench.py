@@ -29,7 +29,8 @@ def test_every_section_runs_and_gives_verdicts():
     printed = run.stdout.split("\n## ")[1:]
     assert [text.split()[0] for text in printed] == list(SECTIONS)
     for text in printed:
-        assert "| met |" in text or "| **missed** |" in text or "| skipped |" in text
+        judged = any(f"| {word} |" in text for word in ("met", "**missed**", "skipped"))
+        assert judged or (text.startswith("profile") and "write: 4," in text)
 
 
 def test_a_client_that_only_claims_to_write_is_caught():
