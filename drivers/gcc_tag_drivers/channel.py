@@ -71,6 +71,10 @@ class Channel(Generic[F]):
         self._last_frame, self._last_answer = question.frame, answer
         return answer
 
+    def ask_optional(self, question: Question[F]) -> F | None:
+        """Send a command that some firmware meets with silence."""
+        return self.ask_once(question) or self.ask_once(question)
+
     def probe(self, question: Question[F]) -> F | None:
         """Like `ask_once`, for a reader that may not be there at all."""
         self._drain()

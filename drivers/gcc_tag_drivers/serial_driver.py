@@ -6,7 +6,7 @@ from typing import Generic
 
 from gcc_tag.driver import Driver, ReaderRequest
 from gcc_tag.errors import ReaderError
-from gcc_tag_drivers.channel import Channel, Question
+from gcc_tag_drivers.channel import Channel
 from gcc_tag_drivers.connect import closed_on_failure
 from gcc_tag_drivers.stream import F
 
@@ -38,10 +38,6 @@ class SerialDriver(Driver, Generic[F]):
                     self._stop()
         finally:
             self._wire.close()
-
-    def _try(self, question: Question[F]) -> F | None:
-        """Send an optional command, which some firmware meets with silence."""
-        return self._channel.ask_once(question) or self._channel.ask_once(question)
 
     def _notify(self, text: str) -> None:
         self.notices = (*self.notices, text)

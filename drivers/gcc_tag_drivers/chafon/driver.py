@@ -33,8 +33,9 @@ _CHANNEL_PLANS = {
 _LISTS_TAGS, _MORE_FRAMES = (0x01, 0x02, 0x03, 0x04), 0x03
 _WRONG_PASSWORD, _ANTENNA_FAULT, _TAG_ERROR = 0x05, 0xF8, 0xFC
 _REFUSED = (0xFD, 0xFE, 0xFF)
-# Q 4, session S0, target A, antenna 1, at most one second.
-_INVENTORY_288 = bytes.fromhex("040000800A")
+# Q 4, session S0, target A, antenna 1. The time limit follows, in tenths of a second.
+_INVENTORY_288 = bytes.fromhex("04000080")
+_TENTHS, _CROWD_TENTHS, _CROWD = 10, 30, 100
 _BY_MASK = b"\xff"
 _MOST_EPC_WORDS = 15
 _MOST_FRAMES = 2000
@@ -69,6 +70,7 @@ class Chafon(SerialDriver[Reply], Gen2Driver):
         self._address = address
         self._pushes = False
         self._lists_tids = True
+        self._tenths = _TENTHS
         barrier = _information_question(address)
         super().__init__(
             request, Channel(wire, "Chafon reader", frames.parse, barrier, self._note_stray)
@@ -76,8 +78,9 @@ class Chafon(SerialDriver[Reply], Gen2Driver):
 
     def inventory(self) -> list[Gen2Sighting]:
         for _ in range(2):
-            epcs = self._list(_INVENTORY_288 if self._is_288 else b"")
+            epcs = self._list(_INVENTORY_288 + bytes([self._tenths]) if self._is_288 else b"")
             if epcs is not None:
+                self._tenths = _CROWD_TENTHS if len(epcs) >= _CROWD else _TENTHS
                 return [Gen2Sighting(epc) for epc in epcs]
             # The dialect was a guess from the reader's type.
             self._is_288 = not self._is_288
@@ -166,7 +169,7 @@ class Chafon(SerialDriver[Reply], Gen2Driver):
 
     def _list(self, data: bytes) -> list[bytes] | None:
         """Return what one inventory lists, or None if the reader refuses this form of it."""
-        wait = self._scan_seconds + _MARGIN_SECONDS
+        wait = max(self._scan_seconds, self._tenths / 10) + _MARGIN_SECONDS
         question = self._question(frames.INVENTORY, data, timeout=wait)
         for _ in range(3):
             skipped, listed = self._channel.skipped, []

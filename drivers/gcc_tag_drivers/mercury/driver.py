@@ -72,8 +72,11 @@ class Mercury(SerialDriver[Reply], Gen2Driver):
 
     def inventory(self) -> list[Gen2Sighting]:
         sightings = self._inventory_by_crc(0, 0)
+        before = self._listed
         self._listed, self._missed = frozenset(s.epc for s in sightings), ()
-        self._crowd = len(self._listed)
+        # Several newcomers may be only the first of a crowd, so the next search allows for more.
+        newcomers = len(self._listed - before)
+        self._crowd = len(self._listed) + 3 * max(newcomers - 1, 0)
         # One search is many rounds, so a lone tag that came with its TID is truly alone.
         lone = len(sightings) == 1 and sightings[0].tid is not None
         self._heard_all = lone and self._keeps_twins_apart

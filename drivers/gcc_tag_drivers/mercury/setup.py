@@ -45,7 +45,8 @@ def set_up(channel: Channel[Reply], request: ReaderRequest, notify: Callable[[st
     """Return the module's description."""
 
     def accepted(opcode: int, data: bytes) -> bool:
-        return channel.ask(question(opcode, data)).status == 0
+        reply = channel.ask_optional(question(opcode, data))
+        return reply is not None and reply.status == 0
 
     version = channel.ask(question(VERSION))
     program = channel.ask(question(WHICH_PROGRAM))
@@ -86,8 +87,8 @@ def _apply_region(channel: Channel[Reply], wanted: str | None, version: Reply) -
     regions = REGIONS | ({"us": _NANO_US} if version.data[4:5] == bytes([_NANO]) else {})
     if wanted and channel.ask(question(_SET_REGION, bytes([regions[wanted]]))).status:
         raise uhf.setting_refused("the region", wanted)
-    reply = channel.ask(question(_GET_REGION))
-    code = reply.data[0] if reply.status == 0 and reply.data else None
+    reply = channel.ask_optional(question(_GET_REGION))
+    code = reply.data[0] if reply and reply.status == 0 and reply.data else None
     if wanted and code not in (None, regions[wanted]):
         raise uhf.setting_refused("the region", wanted)
     if wanted:

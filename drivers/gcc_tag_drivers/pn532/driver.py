@@ -157,7 +157,7 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         ):
             raise SilentReaderError("PN532", self._wire.name)
         version = self._channel.ask(_question(GET_FIRMWARE_VERSION))
-        self._try(_question(SET_PARAMETERS, _FACTORY_PARAMETERS))
+        self._channel.ask_optional(_question(SET_PARAMETERS, _FACTORY_PARAMETERS))
         self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
         self._reset_field()
         if not self._switch_baud(self._wanted_baud):
