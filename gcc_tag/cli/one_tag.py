@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gcc_tag.cli.code_options import json_option, stack
+import click
+
+from gcc_tag.cli.code_options import json_option
 from gcc_tag.cli.log_options import LogChoice, log_options
-from gcc_tag.cli.options import ReaderChoice, one_tag_options, reader_options
-from gcc_tag.cli.report import say_waiting
+from gcc_tag.cli.options import SECONDS, ReaderChoice, gather, reader_options
+from gcc_tag.cli.output import say
 from gcc_tag.errors import NoLocationError, RefusedError, WriteNotConfirmedError
 from gcc_tag.operations import arguments
 
@@ -17,22 +20,42 @@ if TYPE_CHECKING:
     from gcc_tag.fieldwork.log_recorder import Recorder
     from gcc_tag.reader import Reader
 
-tag_command_options = stack(one_tag_options, reader_options, log_options, json_option)
 
+@dataclass(frozen=True)
+class TagJob:
+    """The options that every such command takes."""
 
-@contextmanager
-def waiting_for_tag(
-    choice: ReaderChoice, log: LogChoice, tag: str | None, timeout: float, *, signal: bool = True
-) -> Iterator[tuple[Reader, Recorder]]:
-    """Open the reader and the log. `signal`: let the reader blink and beep at the outcome."""
-    arguments.tag_id(tag)
-    with choice.open() as reader, log.recorder(reader) as recorder:
-        say_waiting(tag, timeout)
-        try:
-            yield reader, recorder
-        except (NoLocationError, RefusedError, WriteNotConfirmedError):
+    tag: str | None
+    timeout: float
+    reader: ReaderChoice
+    log: LogChoice
+    as_json: bool
+
+    @contextmanager
+    def waiting(self, *, signal: bool = True) -> Iterator[tuple[Reader, Recorder]]:
+        """Open the reader and the log. `signal`: let the reader blink and beep at the outcome."""
+        arguments.tag_id(self.tag)
+        with self.reader.open() as reader, self.log.recorder(reader) as recorder:
+            which = f"the tag {self.tag}" if self.tag else "a tag"
+            say(f"Waiting for {which} (up to {self.timeout:g} s)...")
+            try:
+                yield reader, recorder
+            except (NoLocationError, RefusedError, WriteNotConfirmedError):
+                if signal:
+                    reader.signal(False)
+                raise
             if signal:
-                reader.signal(False)
-            raise
-        if signal:
-            reader.signal(True)
+                reader.signal(True)
+
+
+tag_command_options = gather(
+    "job",
+    TagJob,
+    click.option("--tag", metavar="ID", help="The UID, TID or EPC of the tag that is meant."),
+    click.option(
+        "--timeout", type=SECONDS, default=10, show_default=True, help="How long to wait for a tag."
+    ),
+    reader_options,
+    log_options,
+    json_option,
+)

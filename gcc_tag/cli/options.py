@@ -29,7 +29,6 @@ __all__ = [
     "dialect_options",
     "gather",
     "json_option",
-    "one_tag_options",
     "password_option",
     "reader_options",
     "write_options",
@@ -130,13 +129,6 @@ reader_options = gather(
         "--trace",
         type=click.Path(dir_okay=False, path_type=Path),
         help="Record the bytes on the wire, for replay:FILE.",
-    ),
-)
-
-one_tag_options = stack(
-    click.option("--tag", metavar="ID", help="The UID, TID or EPC of the tag that is meant."),
-    click.option(
-        "--timeout", type=SECONDS, default=10, show_default=True, help="How long to wait for a tag."
     ),
 )
 

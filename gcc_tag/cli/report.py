@@ -73,7 +73,3 @@ def show_reading(reading: Reading, as_json: bool, *more: Line, name: str | None 
     if isinstance(reading, WriteResult):
         for notice in reading.notices:
             say(f"Note: {notice}")
-
-
-def say_waiting(tag: str | None, timeout: float) -> None:
-    say(f"Waiting for {f'the tag {tag}' if tag else 'a tag'} (up to {timeout:g} s)...")

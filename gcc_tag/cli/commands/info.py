@@ -3,9 +3,8 @@ from itertools import groupby
 
 import click
 
-from gcc_tag.cli.log_options import LogChoice
-from gcc_tag.cli.one_tag import tag_command_options, waiting_for_tag
-from gcc_tag.cli.options import ReaderChoice, password_option
+from gcc_tag.cli.one_tag import TagJob, tag_command_options
+from gcc_tag.cli.options import password_option
 from gcc_tag.cli.output import emit, result
 from gcc_tag.cli.report import print_lines, reading_lines
 from gcc_tag.reading import MemoryRow
@@ -15,19 +14,12 @@ from gcc_tag.records import reading_record
 @click.command("info")
 @password_option("Needed only for a tag that is protected against reading.")
 @tag_command_options
-def info_command(
-    password: bytes | None,
-    tag: str | None,
-    timeout: float,
-    reader: ReaderChoice,
-    log: LogChoice,
-    as_json: bool,
-) -> None:
+def info_command(password: bytes | None, job: TagJob) -> None:
     """Show one tag's chip, capacity, locks and memory."""
-    with waiting_for_tag(reader, log, tag, timeout, signal=False) as (opened, recorder):
-        info = opened.info(tag=tag, password=password, timeout=timeout)
+    with job.waiting(signal=False) as (reader, recorder):
+        info = reader.info(tag=job.tag, password=password, timeout=job.timeout)
         recorder.reading(info.reading)
-    if as_json:
+    if job.as_json:
         memory = [
             {"address": row.address, "data": row.data.hex().upper(), "note": row.note}
             for row in info.memory

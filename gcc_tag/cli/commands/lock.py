@@ -2,9 +2,8 @@ import sys
 
 import click
 
-from gcc_tag.cli.log_options import LogChoice
-from gcc_tag.cli.one_tag import tag_command_options, waiting_for_tag
-from gcc_tag.cli.options import ReaderChoice, password_option
+from gcc_tag.cli.one_tag import TagJob, tag_command_options
+from gcc_tag.cli.options import password_option
 from gcc_tag.cli.output import say
 from gcc_tag.cli.report import aligned, reading_lines, show_reading
 from gcc_tag.errors import InputError, NoLocationError
@@ -15,28 +14,21 @@ from gcc_tag.reading import Reading
 @click.option("--forever", is_flag=True, help="Lock without asking.")
 @password_option("The tag's write password, if it has one.")
 @tag_command_options
-def lock_command(
-    forever: bool,
-    password: bytes | None,
-    tag: str | None,
-    timeout: float,
-    reader: ReaderChoice,
-    log: LogChoice,
-    as_json: bool,
-) -> None:
+def lock_command(forever: bool, password: bytes | None, job: TagJob) -> None:
     """Make one tag read-only for ever.
 
     This cannot be undone; `protect` can. For Type 2 and Gen2 tags that hold a valid location.
     """
     if not forever and not sys.stdin.isatty():
         raise InputError("Locking cannot be undone. If you mean it, pass --forever.")
-    with waiting_for_tag(reader, log, tag, timeout) as (opened, recorder):
+    with job.waiting() as (reader, recorder):
+        tag = job.tag
         if not forever:
-            tag = _confirmed_tag(opened.read(tag=tag, password=password, timeout=timeout))
-        reading = opened.lock_forever(tag=tag, password=password, timeout=timeout)
+            tag = _confirmed_tag(reader.read(tag=tag, password=password, timeout=job.timeout))
+        reading = reader.lock_forever(tag=tag, password=password, timeout=job.timeout)
         recorder.change("lock", reading)
         say("Locked for ever.")
-        show_reading(reading, as_json)
+        show_reading(reading, job.as_json)
 
 
 def _confirmed_tag(reading: Reading) -> str | None:

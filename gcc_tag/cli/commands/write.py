@@ -4,9 +4,8 @@ import click
 
 from gcc_tag.cli.code_options import PositionCommand, altitude_option, typed_location, with_altitude
 from gcc_tag.cli.gps_options import GpsChoice, describe_fix, gps_options
-from gcc_tag.cli.log_options import LogChoice
-from gcc_tag.cli.one_tag import tag_command_options, waiting_for_tag
-from gcc_tag.cli.options import ReaderChoice, WriteChoice, write_options
+from gcc_tag.cli.one_tag import TagJob, tag_command_options
+from gcc_tag.cli.options import WriteChoice, write_options
 from gcc_tag.cli.output import say
 from gcc_tag.cli.report import rounding_text, show_reading
 from gcc_tag.reading import Reading
@@ -28,48 +27,44 @@ def write_command(
     name: str | None,
     writing: WriteChoice,
     gps: GpsChoice,
-    tag: str | None,
-    timeout: float,
-    reader: ReaderChoice,
-    log: LogChoice,
-    as_json: bool,
+    job: TagJob,
 ) -> None:
     """Write a position to one tag, and read it back.
 
     POSITION is decimal degrees, degrees and minutes (and seconds), a geo: URI, a map link, or the
     word `here`, with --gps.
     """
-    options = writing.arguments()
+    options, tag = writing.arguments(), job.tag
     began: list[Reading] = []
     with ExitStack() as stack:
         receiver = observer = None
         if [word.strip().lower() for word in position] == ["here"]:
             receiver = stack.enter_context(gps.open())
-            observer = gps.wait(receiver, max(timeout, _NEWEST_FIX_SECONDS)).location
+            observer = gps.wait(receiver, max(job.timeout, _NEWEST_FIX_SECONDS)).location
             location = observer if alt is None else with_altitude(observer, alt)
         else:
             location = typed_location(position, alt)
             if gps.source:
                 say("The GPS is not used: it serves the position `here` only.")
-        opened, recorder = stack.enter_context(waiting_for_tag(reader, log, tag, timeout))
+        reader, recorder = stack.enter_context(job.waiting())
 
         if receiver and not (gps.average or receiver.rehearsal):
-            tag = opened.read(tag=tag, password=options["password"], timeout=timeout).tag or tag
+            tag = reader.read(tag=tag, password=options["password"], timeout=job.timeout).tag or tag
             fix = receiver.wait(_NEWEST_FIX_SECONDS)
             if fix.location != observer:
                 say(f"GPS now: {describe_fix(fix)}")
             observer = fix.location
             location = observer if alt is None else with_altitude(observer, alt)
-        if receiver and receiver.rehearsal and log.named is None:
+        if receiver and receiver.rehearsal and job.log.named is None:
             observer = None  # an audit would take it for the place where the tag was
         try:
             written = recorder.write(
-                opened,
+                reader,
                 location,
                 name=name,
                 observer=observer,
                 tag=tag,
-                timeout=timeout,
+                timeout=job.timeout,
                 before_write=began.append,
                 **options,
             )
@@ -82,4 +77,4 @@ def write_command(
             say("Protected: writing now needs the password.")
         if options["lock_forever"]:
             say("Locked for ever.")
-        show_reading(written, as_json, ("Rounding", rounding_text(written.error_m)), name=name)
+        show_reading(written, job.as_json, ("Rounding", rounding_text(written.error_m)), name=name)
