@@ -32,7 +32,7 @@ from gcc_tag.layouts.content import Content
 from gcc_tag.layouts.memory import Dialect
 from gcc_tag.layouts.plan import Plan, plan_erase, plan_write
 from gcc_tag.operations import arguments
-from gcc_tag.operations.engage import UnreadableError, engage, named_in_refusals
+from gcc_tag.operations.engage import UnreadableError, engage
 from gcc_tag.operations.examine import examine, read_content, reading_fields
 from gcc_tag.operations.field import Field
 from gcc_tag.operations.gen2_field import Gen2Field
@@ -172,7 +172,8 @@ class Reader:
             before_write(self._reading(found, present))
         if not dry_run:
             self._store(found, plan)
-            with unconfirmed_on_failure(found, "the location is written, but its lock"):
+            what = "the location is written, but its lock"
+            with unconfirmed_on_failure(found, what, changed=bool(plan.steps)):
                 if new_password:
                     found.protect(new_password)
                 if lock_forever:
@@ -349,8 +350,7 @@ class Reader:
 
     def _store(self, tag: Tag, plan: Plan) -> None:
         if plan.steps:
-            with named_in_refusals(tag):
-                store(tag, plan, self._dialect)
+            store(tag, plan, self._dialect)
 
     def _examine(self, tag: Tag) -> Content:
         return examine(tag, self._dialect)

@@ -17,6 +17,7 @@ from gcc_tag_drivers.stream import F, FrameStream, Parser
 # A pause this long inside a frame means that its length byte was damaged.
 _STALL_SECONDS = 0.1
 _BARRIER_SECONDS = 0.4
+_ABORT_SECONDS = 0.01
 _BARRIER_TRIES = 5
 _READ_TRIES = 3
 
@@ -27,6 +28,8 @@ class Question(Generic[F]):
     is_answer: Callable[[F], bool]
     timeout: float = 0.5
     secret: bytes = b""
+    #: Sent ahead, by itself, if an earlier command may still be running.
+    abort: bytes = b""
 
 
 class SilentReaderError(ReaderError):
@@ -78,8 +81,7 @@ class Channel(Generic[F]):
     def probe(self, question: Question[F]) -> F | None:
         """Like `ask_once`, for a reader that may not be there at all."""
         self._drain()
-        self.settled = False
-        self.wire.write(question.frame, question.secret)
+        self._send(question)
         answer = self.receive(question.is_answer, question.timeout)
         self.settled = answer is not None
         self.losses += answer is None
@@ -165,8 +167,7 @@ class Channel(Generic[F]):
 
         for attempt in range(_BARRIER_TRIES):
             barrier = (attempt % 2 and self.second_barrier) or self.barrier
-            self.settled = False
-            self.wire.write(barrier.frame)
+            self._send(barrier)
             if self.receive(is_barrier, _BARRIER_SECONDS) is not None:
                 if attempt:
                     # Replies to the earlier tries could pass for the next barrier's.
@@ -174,6 +175,13 @@ class Channel(Generic[F]):
                 self.settled = True
                 return passed
         raise SilentReaderError(self._what, self.wire.name)
+
+    def _send(self, question: Question[F]) -> None:
+        running, self.settled = not self.settled, False
+        if running and question.abort:
+            self.wire.write(question.abort)
+            self.wire.clock.sleep(_ABORT_SECONDS)
+        self.wire.write(question.frame, question.secret)
 
     def _drain(self) -> None:
         self._stream.feed(self.wire.read(0))

@@ -64,7 +64,8 @@ def _detect_tlvs(memory: UserMemory, dialect: Dialect) -> Content | None:
 def _detect_unsealed(memory: UserMemory, head: bytes, dialect: Dialect) -> Content:
     unit = memory.unit
     if is_blank(head):
-        return BLANK
+        # Writing one large block borrows the next, so that has to be free too.
+        return BLANK if unit < SEALED_SIZE or is_blank(memory.read(unit, unit)) else FOREIGN
     if head.startswith(VOID[:unit]):
         return INTERRUPTED
     if is_marked(head):

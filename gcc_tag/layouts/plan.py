@@ -62,7 +62,12 @@ def plan_erase(memory: UserMemory, dialect: Dialect) -> Plan:
     """Return the steps that give a tag its factory content back."""
     old = memory.read(0, min(memory.capacity, ERASE_LIMIT))
     is_file = memory.container is Container.FILE
-    factory = memory.preamble + tlv.EMPTY if memory.formatted and not is_file else b""
+    factory = b""
+    if memory.formatted and not is_file:
+        # Control TLVs that are still there know the chip better than we may.
+        found = tlv.find_ndef(memory)
+        keep = found and found.reserved and not found.follows_proprietary
+        factory = (old[: found.offset] if found and keep else memory.preamble) + tlv.EMPTY
     used = max(len(old.rstrip(b"\0")), len(factory), SEALED_SIZE, _guard_block_end(memory))
     image = _pad(factory.ljust(used, b"\0"), memory.unit)[: len(old)]
     if old.startswith(image):

@@ -40,7 +40,7 @@ def engage(
         if tag := field.find(wanted):
             tag.password = password
             try:
-                with named_in_refusals(tag):
+                with _named_in_refusals(tag):
                     return tag, tag.persist(partial(look, tag))
             except TagGoneError:
                 pass
@@ -61,7 +61,7 @@ def engage(
 
 
 @contextmanager
-def named_in_refusals(tag: Tag) -> Iterator[None]:
+def _named_in_refusals(tag: Tag) -> Iterator[None]:
     try:
         yield
     except RefusedError as error:

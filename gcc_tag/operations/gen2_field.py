@@ -99,6 +99,9 @@ class Gen2Field(Field):
             if any(tid and wanted.startswith(tid) for tid in tids):
                 tid = self._only_tid(epc)
                 return self._tag(epc, tid) if tid and wanted.startswith(tid) else None
+        for epc, group in self._seen.items():
+            if len(group) > 1:
+                self._only_tid(epc)  # the tag may be one of these twins, and that is refused
         return None
 
     def _only_tid(self, epc: bytes) -> bytes:
@@ -160,7 +163,7 @@ class Gen2Field(Field):
         others = self._driver.find_twins(epc, tid)
         self._looked_again = others is not None
         if others is None:
-            return set() if self._driver.selects_by_tid else self._read_blindly(epc) - {tid}
+            return set() if self._driver.counts_twins else self._read_blindly(epc) - {tid}
         strangers = sum(len(group) for other, group in self._seen.items() if other != epc)
         if not self._driver.selects_by_tid:
             return {_UNKNOWN} if len(others) > strangers else set()

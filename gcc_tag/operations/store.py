@@ -14,7 +14,7 @@ from gcc_tag.layouts.detect import detect
 from gcc_tag.layouts.memory import Dialect
 from gcc_tag.layouts.order import Step, disarm
 from gcc_tag.layouts.plan import Plan
-from gcc_tag.tags.base import ATTEMPTS, Tag
+from gcc_tag.tags.base import ATTEMPTS, Tag, UnchangedError
 
 PRESENT_AGAIN = "Present the same tag again and repeat the command."
 
@@ -25,26 +25,19 @@ class _MismatchError(TagCommandError):
     """The tag acknowledged every write, yet holds something else."""
 
 
-class _UntouchedError(Exception):
-    """The tag refused the first write, and reading shows that nothing changed."""
-
-
 def store(tag: Tag, plan: Plan, dialect: Dialect = _USUAL) -> None:
     """Write and verify. Raises TagLockedError only if the tag is known to be unchanged."""
-    try:
-        with unconfirmed_on_failure(tag, "the write"):
-            first = True
-            for piece in _pieces(tag, plan.steps):
-                if tag.known(piece.offset, len(piece.data)) != piece.data:
-                    _store_piece(tag, piece, first)
-                    first = False
-            try:
-                verify(tag, plan.image)
-            except _MismatchError:
-                _withdraw(tag, plan, dialect)
-                raise
-    except _UntouchedError as refusal:
-        raise TagLockedError(str(refusal)) from None
+    with unconfirmed_on_failure(tag, "the write"):
+        first = True
+        for piece in _pieces(tag, plan.steps):
+            if tag.known(piece.offset, len(piece.data)) != piece.data:
+                _store_piece(tag, piece, first)
+                first = False
+        try:
+            verify(tag, plan.image)
+        except _MismatchError:
+            _withdraw(tag, plan, dialect)
+            raise
 
 
 def verify(tag: Tag, image: bytes) -> None:
@@ -68,11 +61,13 @@ def _withdraw(tag: Tag, plan: Plan, dialect: Dialect) -> None:
 
 
 @contextmanager
-def unconfirmed_on_failure(tag: Tag, what: str) -> Iterator[None]:
+def unconfirmed_on_failure(tag: Tag, what: str, *, changed: bool = False) -> Iterator[None]:
     """Once a byte may have been written, no failure may claim that the tag is untouched."""
     try:
         yield
     except (TagCommandError, ReaderError, RefusedError) as error:
+        if isinstance(error, UnchangedError) and not changed:
+            raise TagLockedError(f"{tag} was left untouched. {error}") from None
         raise WriteNotConfirmedError(
             f"{tag}: {what} was not confirmed. {error} {PRESENT_AGAIN}", tag.id or ""
         ) from error
@@ -107,7 +102,7 @@ def _store_piece(tag: Tag, piece: Step, first: bool) -> None:
             if attempt < ATTEMPTS and type(error) is not MemoryLockedError:
                 continue
             if first and present == before and (named or tag.refusal_means_locked):
-                raise _UntouchedError(_refusal(tag, error)) from error
+                raise UnchangedError(_refusal(tag, error)) from error
             raise
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from gcc_tag.driver import NfcDriver, NfcTarget, TagCommandError, TagGoneError
-from gcc_tag.errors import UnsupportedTagError
+from gcc_tag.errors import TagLockedError, UnsupportedTagError
 from gcc_tag.layouts.memory import UserMemory
 from gcc_tag.layouts.order import Step
 from gcc_tag.reading import MemoryRow
@@ -13,6 +13,10 @@ from gcc_tag.reading import MemoryRow
 T = TypeVar("T")
 
 ATTEMPTS = 3
+
+
+class UnchangedError(TagLockedError):
+    """The tag refused a change that had begun, and is known to be as it was."""
 
 
 class Tag(UserMemory):

@@ -44,10 +44,10 @@ def read_tid(driver: Gen2Driver, selector: Gen2Selector) -> bytes:
 
 
 def complete_tid(driver: Gen2Driver, selector: Gen2Selector, start: bytes) -> bytes:
-    """Extend six words of TID where the serial number is longer."""
+    """Cut or extend the start of a TID to the end of its serial number."""
     words = chips.serial_end(start)
-    if words == chips.USUAL_TID_WORDS:
-        return start
+    if words <= chips.USUAL_TID_WORDS:
+        return start[: words * WORD]
     try:
         return _read(driver, selector, Bank.TID, 0, words)
     except MemoryOverrunError:

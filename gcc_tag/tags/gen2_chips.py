@@ -62,6 +62,7 @@ _SMALL = {
     },
 }
 _SHARED_PASSWORDS = ("M780", "M781")
+_SHORT_TID_WORDS = {"UCODE G2XM": 4}
 _GS1_CLASS = 0xE2
 
 
@@ -80,7 +81,7 @@ def chip_from_tid(tid: bytes) -> Gen2Chip:
 def serial_end(tid: bytes) -> int:
     """Return the word at which the serial number ends, as far as the TID says."""
     if not _is_extended(tid):
-        return USUAL_TID_WORDS
+        return _SHORT_TID_WORDS.get(chip_from_tid(tid).name, USUAL_TID_WORDS)
     # The top three bits of the XTID header: 1 for 48 bits, and 16 more for each step up.
     return max(USUAL_TID_WORDS, USUAL_TID_WORDS - 1 + (tid[4] >> 5))
 

@@ -15,6 +15,7 @@ from gcc_tag.driver import (
 )
 from gcc_tag.driver.gen2 import NO_PASSWORD
 from gcc_tag.errors import InputError, TagLockedError, UnsupportedTagError
+from gcc_tag.tags.base import UnchangedError
 from gcc_tag.tags.gen2 import ACCESS_PASSWORD_WORD, WORD, Gen2Tag
 
 # In each half of the Lock payload: the "needs password" bit of an area, and below it "for ever".
@@ -38,10 +39,16 @@ class ProtectableGen2Tag(Gen2Tag):
 
     def protect(self, password: bytes) -> None:
         """Store the password while it can still be replaced; lock only once the tag takes it."""
-        if self.persist(self._stored_password) not in (None, password):
+        stored = self.persist(self._stored_password)
+        if stored not in (None, password):
             self._write_password(password)
         self._check_password(password)
-        self._lock(self._areas(), self._areas(), password)
+        try:
+            self._lock(self._areas(), self._areas(), password)
+        except UnchangedError:
+            if stored == NO_PASSWORD:
+                self._write_password(NO_PASSWORD)
+            raise
         if self.persist(self._stored_password) is not None or not self._refuses_write(NO_PASSWORD):
             raise TagCommandError("The tag took the lock command, but is still open.")
 
@@ -55,7 +62,11 @@ class ProtectableGen2Tag(Gen2Tag):
         if stored == NO_PASSWORD:
             return
         if stored is None or stored == password:
-            self._lock(self._areas(), 0, password)
+            try:
+                self._lock(self._areas(), 0, password)
+            except UnchangedError:
+                # User memory that is locked for ever stays so, but the password can still go.
+                self._lock(self._areas() & ~_USER, 0, password)
         self._write_password(NO_PASSWORD)
         if self.persist(self._stored_password) != NO_PASSWORD:
             raise TagCommandError("The tag still has its password.")
@@ -122,7 +133,7 @@ class ProtectableGen2Tag(Gen2Tag):
         try:
             self.persist(attempt)
         except (MemoryLockedError, WrongPasswordError):
-            raise TagLockedError("Its lock settings were fixed for good, so they stay.") from None
+            raise UnchangedError("Its lock settings were fixed for good, so they stay.") from None
 
     def _refuses_write(self, password: bytes) -> bool:
         """A Gen2 tag's lock state cannot be read. Offering it a word that it has is the proof."""

@@ -72,7 +72,9 @@ class Type2Tag(NfcTag):
 
     @property
     def preamble(self) -> bytes:
-        return self._model.preamble
+        if self._model.identified or self._model.lock_bits:
+            return self._model.preamble
+        return chips.preamble_for(self._page(CC_PAGE)[2] * 8)
 
     def recover(self) -> None:
         super().recover()

@@ -79,6 +79,11 @@ def chip_from_version(version: bytes) -> Type2Chip | None:
     return chip if vendor == _NXP else replace(chip, name=f"{chip.name} compatible")
 
 
+def preamble_for(claimed_bytes: int) -> bytes:
+    """For a chip that cannot be measured: the TLV of the NTAG whose CC claims that size."""
+    return next((c.preamble for c in (NTAG212, NTAG213) if c.capacity == claimed_bytes), b"")
+
+
 def chip_from_size(pages: int, *, exact: bool) -> Type2Chip:
     """Return the largest chip that fits into the pages that are known to exist."""
     chip = max((c for c in _BY_SIZE if c.pages <= max(pages, 16)), key=lambda chip: chip.pages)

@@ -28,6 +28,8 @@ class ProtectableType2Tag(Type2Tag):
         config = self._changeable_config(password)
         if config[PAGE] & ACCESS_CONFIG_LOCKED and config[3] > FIRST_USER_PAGE:
             raise TagLockedError("Its password settings are locked for good. Use another tag.")
+        if config[PAGE] & ACCESS_CONFIG_LOCKED and config[PAGE] & ACCESS_READS_PROTECTED:
+            return ["Reading it needs the password too, and that setting is locked for good."]
         if password == _FACTORY_PASSWORD:
             return ["FFFFFFFF is the factory password, so it stops accidents only."]
         return []
@@ -42,9 +44,9 @@ class ProtectableType2Tag(Type2Tag):
             self._accepted_password = password
         config = self._config()
         unwanted = config[PAGE] & (ACCESS_READS_PROTECTED | ACCESS_ATTEMPT_LIMIT)
+        if unwanted and not config[PAGE] & ACCESS_CONFIG_LOCKED:
+            self._set_page(first + 1, bytes([config[PAGE] ^ unwanted]) + config[PAGE + 1 :])
         if config[3] > FIRST_USER_PAGE:
-            if unwanted:
-                self._set_page(first + 1, bytes([config[PAGE] ^ unwanted]) + config[PAGE + 1 :])
             self._set_page(first, config[:3] + bytes([FIRST_USER_PAGE]))
         self.persist(self.confirm)
 
@@ -97,12 +99,10 @@ class ProtectableType2Tag(Type2Tag):
     def _config_page(self) -> int:
         if not self._model.identified:
             self._ask_version()  # its first answer may have been lost
-        if self._model.config is None:
-            raise self._not_supported("Password protection")
-        if not self._model.identified:
+        if not self._model.identified or self._model.config is None:
             raise UnsupportedTagError(
-                "Password protection is not supported here: the chip does not name itself, or the "
-                "reader cannot ask it. Use an NTAG21x with a PN532, ACR122U or ACR1552U."
+                "Password protection is not supported here: the chip has none, or this reader "
+                "cannot ask it. Use an NTAG21x or Ultralight EV1 with a PN532, ACR122U or ACR1552U."
             )
         return self._model.config
 

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import gcc_tag
@@ -15,7 +17,7 @@ def test_each_region_keeps_every_channel_in_its_band(model):
     sim = Simulator(model)
     for region, (low, high) in BANDS.items():
         if (model, region) == ("chafon18", "eu"):
-            with pytest.raises(gcc_tag.InputError, match="did not take the region eu"):
+            with pytest.raises(gcc_tag.InputError, match="no European band"):
                 gcc_tag.open_reader(sim.address, region=region)
             continue
         with gcc_tag.open_reader(sim.address, region=region.upper(), power=22) as reader:
@@ -138,3 +140,18 @@ def test_a_crowd_that_one_inventory_cannot_hold_is_reported_once(model):
     with reader_on(model, *["higgs-3"] * 200, timing=True) as (_, reader):
         tags = [reading.tag for reading in reader.scan(duration=45)]
     assert len(tags) == len(set(tags)) == 200
+
+
+@pytest.mark.parametrize("model", ["pn532", "m100"])
+def test_each_write_to_the_port_is_one_frame(model, tmp_path):
+    trace = tmp_path / "trace.jsonl"
+    sim = Simulator(model)
+    with gcc_tag.open_reader(sim.address, trace=trace) as reader:
+        sim.faults.lose_reply(4)
+        reader.info()
+    writes = [
+        event["host"]
+        for event in map(json.loads, trace.read_text().splitlines())
+        if "host" in event
+    ]
+    assert {write.count("00 00 FF" if model == "pn532" else "BB 00") for write in writes} == {1}

@@ -222,3 +222,16 @@ def test_ndef_is_for_nfc_tags():
     with reader_on("m100", "higgs-3") as (_, reader):
         with pytest.raises(gcc_tag.UnsupportedTagError, match="--layout raw"):
             reader.write(BOSTON, layout="ndef")
+
+
+def test_twins_are_refused_where_the_reader_has_no_command_to_find_them():
+    with reader_on("chafon", *twins(), tid_inventory=False) as (_, reader):
+        with pytest.raises(gcc_tag.AmbiguousTagError):
+            reader.write(BOSTON)
+
+
+def test_naming_a_twin_that_a_reader_cannot_address_is_a_refusal():
+    first, second = twins()
+    with reader_on("chafon18", first, second, merge_twins=False, pick="first") as (_, reader):
+        with pytest.raises(gcc_tag.AmbiguousTagError):
+            reader.write(BOSTON, tag=second.id)

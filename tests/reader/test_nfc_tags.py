@@ -215,3 +215,8 @@ def test_waiting_ends_at_the_deadline_or_with_the_named_tag(model):
         sim.at(2, lambda: sim.place(wanted))
         reader.write(BOSTON, tag=bytes.fromhex(wanted.id))
         assert (stranger.writes, wanted.user[:16]) == (0, BOSTON_RAW)
+
+
+def test_a_classic_with_data_in_the_guard_block_is_not_blank():
+    with reader_on("pn532", make_tag("classic-1k", data=bytes(16) + b"data")) as (_, reader):
+        assert reader.read().status == "foreign"

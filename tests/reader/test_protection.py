@@ -246,3 +246,35 @@ def test_what_is_not_supported_is_refused_before_the_first_byte(model, chip, opt
             with pytest.raises(gcc_tag.UnsupportedTagError, match="not supported"):
                 reader.write(BOSTON, **option)
         assert sim.tags[0].writes == 0
+
+
+@pytest.mark.parametrize("model", ["m100", "mercury", "chafon"])
+def test_the_password_of_a_gen2_tag_that_is_locked_for_ever_can_still_be_removed(model):
+    tag = make_tag("higgs-3")
+    with reader_on(model, tag) as (_, reader):
+        reader.write(BOSTON, protect=PASSWORD, lock_forever=True)
+        reader.unprotect(PASSWORD)
+    assert not any(tag.access_password)
+    assert ignores_a_stranger(model, tag)
+
+
+@pytest.mark.parametrize("model", ["m100", "mercury", "chafon"])
+def test_a_gen2_tag_that_is_open_for_ever_is_refused_and_keeps_no_password(model):
+    tag = boston_tag("higgs-3")
+    tag.memories["locks"][-1] = 0b01
+    before = snapshot(tag)
+    with reader_on(model, tag) as (_, reader):
+        for attempt in (lambda: reader.protect(PASSWORD), reader.lock_forever):
+            with pytest.raises(gcc_tag.TagLockedError, match="fixed for good"):
+                attempt()
+    assert snapshot(tag) == before
+
+
+def test_protect_lets_anyone_read_a_tag_that_was_read_protected():
+    tag = boston_tag("ntag213")
+    tag.set_pages(41, b"\x04\0\0\x04\x80\0\0\0" + PASSWORD)
+    with reader_on("pn532", tag) as (_, reader):
+        reader.protect(PASSWORD)
+    with reader_on("pn532", tag.copy()) as (_, reader):
+        assert reader.read().code == BOSTON_CODE
+    assert ignores_a_stranger("pn532", tag)

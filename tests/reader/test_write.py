@@ -54,8 +54,8 @@ def test_write_read_rewrite_and_erase(model, chip):
             assert tag.writes == writes
         assert reader.erase().status == reader.read().status == "blank"
     assert tag.system == factory[0][1]
-    # A Type 5 tag ships without a CC and gets one; an Omnikey cannot tell which TLVs a chip had.
-    if not chip.startswith(("slix", "st25")) and model != "omnikey":
+    # A Type 5 tag ships without a CC and gets one.
+    if not chip.startswith(("slix", "st25")):
         assert tag.user == factory[0][0]
 
 

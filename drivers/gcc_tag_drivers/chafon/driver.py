@@ -147,6 +147,8 @@ class Chafon(SerialDriver[Reply], Gen2Driver):
         region = self._request.region
         if region is None:
             return settings
+        if region == "eu" and not settings.is_288:
+            raise InputError("A Chafon of the 18 dialect has no European band. Use another reader.")
         wanted = REGIONS[region], _legal_channels(region)
         # The reader stores its settings, so they are written only when they differ.
         if (settings.band, settings.channels) != wanted:

@@ -1,7 +1,6 @@
 """The M100 / R200 driver: inventories, and access to one selected tag."""
 
 from collections import deque
-from dataclasses import replace
 
 from gcc_tag.driver import (
     Bank,
@@ -131,38 +130,31 @@ class M100(SerialDriver[Frame], Gen2Driver):
 
         A module that loses that command, or answers it out of turn, is listened to until quiet.
         """
-        round_, marker = self._question(INVENTORY), self._marker
-        question = round_
-        if self._queues:
-            question = replace(
-                round_,
-                frame=round_.frame + marker.frame,
-                is_answer=lambda frame: round_.is_answer(frame) or marker.is_answer(frame),
-            )
+        question, marker = self._question(INVENTORY), self._marker
         frame: Frame | None = self._channel.ask(question)
         self._late.clear()
-        if frame and not round_.is_answer(frame):
-            self._queues = False
-            frame = self._channel.receive(round_.is_answer, round_.timeout)
+        marked = self._queues and frame is not None and frames.sighting(frame) is not None
+        if marked:
+            self._wire.write(marker.frame)
+
+        def is_next(frame: Frame) -> bool:
+            if marked:
+                return frames.sighting(frame) is not None or marker.is_answer(frame)
+            return question.is_answer(frame)
+
         sightings: list[Gen2Sighting] = []
-        for _ in range(_MOST_SIGHTINGS):
-            if frame is None:
-                self._queues = False
-            if frame is None or (self._queues and marker.is_answer(frame)):
-                break
-            if sighting := frames.sighting(frame):
-                sightings.append(sighting)
-            elif not self._queues:
-                break
-            patient = self._queues or len(sightings) > 1
-            frame = self._channel.receive(
-                question.is_answer, self._gap * (_PATIENCE if patient else 1)
-            )
+        while frame and (sighting := frames.sighting(frame)) and len(sightings) < _MOST_SIGHTINGS:
+            sightings.append(sighting)
+            patient = marked or len(sightings) > 1
+            frame = self._channel.receive(is_next, self._gap * (_PATIENCE if patient else 1))
+        if frame is None:
+            self._queues = False
         return sightings
 
     def _note_stray(self, frame: Frame) -> None:
         if sighting := frames.sighting(frame):
             self._late.append(sighting)
+            self._queues = False
 
     def _select(self, tag: Gen2Selector) -> None:
         """Without a Select in force, a command goes to whichever tag answers first."""

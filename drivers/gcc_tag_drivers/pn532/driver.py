@@ -66,7 +66,8 @@ def open_driver(request: ReaderRequest) -> NfcDriver:
 def identify(wire: Wire) -> str | None:
     """Ask for the version and nothing else."""
     channel = _channel(wire)
-    found = channel.probe(_wake_up(abort=True)) and channel.probe(channel.barrier)
+    channel.settled = False  # it may have been left polling
+    found = channel.probe(_wake_up()) and channel.probe(channel.barrier)
     return _describe(found) if found else None
 
 
@@ -152,9 +153,7 @@ class Pn532(SerialDriver[Reply], NfcDriver):
     def _start(self) -> None:
         # A program that was killed may have left the chip polling, or at a higher rate.
         rates = dict.fromkeys((DEFAULT_BAUD, self._wanted_baud, 921600, 460800, 230400))
-        if not self._answers_at(DEFAULT_BAUD, abort=False) and not any(
-            self._answers_at(baud) for baud in (*rates, DEFAULT_BAUD)
-        ):
+        if not any(self._answers_at(baud) for baud in (DEFAULT_BAUD, *rates, DEFAULT_BAUD)):
             raise SilentReaderError("PN532", self._wire.name)
         version = self._channel.ask(_question(GET_FIRMWARE_VERSION))
         self._channel.ask_optional(_question(SET_PARAMETERS, _FACTORY_PARAMETERS))
@@ -168,8 +167,8 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         self._channel.ask_once(_question(RF_CONFIGURATION, _FACTORY_RETRIES))
         self._switch_baud(DEFAULT_BAUD)
 
-    def _answers_at(self, baud: int, *, abort: bool = True) -> bool:
-        return self._port_takes(baud) and self._channel.probe(_wake_up(abort=abort)) is not None
+    def _answers_at(self, baud: int) -> bool:
+        return self._port_takes(baud) and self._channel.probe(_wake_up()) is not None
 
     def _port_takes(self, baud: int) -> bool:
         try:
@@ -290,18 +289,22 @@ def _question(
     return Question(frames.command_frame(command, data), is_answer, timeout, secret)
 
 
-def _wake_up(*, abort: bool) -> Question[Reply]:
+def _wake_up() -> Question[Reply]:
     """A chip fresh from reset or power-down must get SAMConfiguration first."""
     question = _question(SAM_CONFIGURATION, b"\x01", timeout=0.25)
-    return replace(question, frame=frames.WAKE_UP + (frames.ACK if abort else b"") + question.frame)
+    return replace(question, frame=frames.WAKE_UP + question.frame, abort=frames.ACK)
 
 
 def _channel(wire: Wire, on_stray: Callable[[Reply], None] = lambda reply: None) -> Channel[Reply]:
-    # The ACK aborts a running command. The version command leaves selected tags as they are.
-    frame = frames.ACK + frames.command_frame(GET_FIRMWARE_VERSION)
-    barrier = Question[Reply](frame, lambda reply: reply.command == GET_FIRMWARE_VERSION, 0.25)
+    # The version command leaves selected tags as they are.
+    barrier = Question[Reply](
+        frames.command_frame(GET_FIRMWARE_VERSION),
+        lambda reply: reply.command == GET_FIRMWARE_VERSION,
+        timeout=0.25,
+        abort=frames.ACK,
+    )
     channel = Channel(wire, "PN532", frames.parse, barrier, on_stray)
-    channel.second_barrier = _wake_up(abort=True)
+    channel.second_barrier = _wake_up()
     return channel
 
 
