@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from gcc_tag.code import Location
 from gcc_tag.errors import InputError
-from gcc_tag.positions.text import parse_altitude, quote
+from gcc_tag.positions.text import parse_altitude, quote, refuse_padded
 from gcc_tag.positions.tokens import (
     AXES,
     EXAMPLES,
@@ -26,15 +26,23 @@ from gcc_tag.positions.tokens import (
     unwrap,
     with_decimal_commas,
 )
+from gcc_tag.positions.wkt import is_wkt, wkt_point
 
 _Cut = tuple[Tokens, Tokens, Tokens]
 
 _BODY = re.compile(r"fd?|i(?:d?|[d:]?(?:fm?|i(?:m?|[m:]?[if]s?)))")
+_OPEN_NUMBER = re.compile(r"(?<![\d.,])\d+\.$")
+_JSON_MEMBER = re.compile(r"""(["'])([A-Za-z]+)\1 ?: ?(?:(["'])([-+0-9.]+)\3)?""")
 
 
 def read_position(text: str) -> Location:
     """Read two coordinates and perhaps an altitude from text with plain marks."""
-    inner = unwrap(text)
+    # The point of "71." may be the number's own.
+    sentence = re.sub(r"(?<!\.)\.$", "", text) if not _OPEN_NUMBER.search(text) else text
+    if is_wkt(sentence.strip("\"'")):
+        x, y, z = wkt_point(sentence.strip("\"'"), has_crs=False, is_typed=True)
+        return Location(y, x, z)
+    inner = unwrap(_JSON_MEMBER.sub(r"\2: \4", sentence) if sentence[:1] == "{" else sentence)
     readings = [tokenize(form, text) for form in comma_readings(inner, text)]
     cuts = [cut for tokens in readings for cut in _cuts(tokens)]
     if not cuts:
@@ -53,7 +61,9 @@ def read_position(text: str) -> Location:
             "Give letters on both, or signs alone."
         )
     if axis == "longitude" or other_axis == "latitude":
-        one, other = other, one
+        one, other, first, second = other, one, second, first
+    _refuse_packed(first, "latitude")
+    _refuse_packed(second, "longitude")
     altitude = "".join(word for kind, word in height if kind != "A")
     return Location(one, other, parse_altitude(altitude) if altitude else None)
 
@@ -79,7 +89,14 @@ def read_coordinate(text: str, axis: str) -> float:
         raise InputError(f"{quote(text)} is not a {axis}: a number is needed here.")
     if found and found != axis:
         raise InputError(f"{quote(text)} is a {found}, not a {axis}. Are the two swapped?")
+    _refuse_packed(tokens, axis)
     return degrees
+
+
+def _refuse_packed(tokens: Tokens, axis: str) -> None:
+    numbers = [word for kind, word in tokens if kind in "if"]
+    if len(numbers) == 1:
+        refuse_padded(numbers[0], axis)
 
 
 @lru_cache(maxsize=256)

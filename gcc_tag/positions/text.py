@@ -33,6 +33,10 @@ _PLAIN: dict[int, int | str] = {
 }
 
 
+class PackedNumberError(InputError):
+    """A coordinate has the zeros of degrees and minutes that were written as one number."""
+
+
 def parse_position(text: str) -> Location:
     """Read a position: decimal degrees, degrees with minutes and seconds, or a map link.
 
@@ -44,10 +48,12 @@ def parse_position(text: str) -> Location:
     if comma and ("." in text or second.startswith(" ")) and "e" not in text.lower():
         latitude, longitude = plain_number(first), plain_number(second)
         if latitude is not None and longitude is not None:
+            refuse_padded(first, "latitude")
+            refuse_padded(second, "longitude")
             return Location(latitude, longitude)
     if pair := common_position(text):
         return Location(*pair)
-    bare = text.strip().strip("<>\"'")
+    bare = text.strip().removesuffix(".").strip("<>\"'")
     if bare[:4].lower() == "geo:" or ("/" in bare and _starts_like_address(bare)):
         from gcc_tag.positions.links import parse_link
 
@@ -67,6 +73,8 @@ def parse_coordinate(text: str, axis: str) -> float:
     degrees = plain_number(text.replace(",", "."))
     if degrees is None:
         degrees = common_coordinate(text, axis)
+    elif "00" in text:
+        refuse_padded(text, axis)
     if degrees is None:
         from gcc_tag.positions.notation import read_coordinate
 
@@ -77,6 +85,20 @@ def parse_coordinate(text: str, axis: str) -> float:
             f"{axis.capitalize()} {degrees:.12g} is outside -{limit} to {limit}. Check it."
         )
     return degrees + 0.0
+
+
+def refuse_padded(number: str, axis: str) -> None:
+    """Near 0°, packed degrees and minutes are in range, and only their zeros give them away."""
+    digits = number.strip().lstrip("+-")
+    if not digits.startswith("00") or not digits.strip("0.,"):
+        return
+    whole = digits.replace(",", ".").partition(".")[0]
+    if len(whole) >= (4 if axis == "latitude" else 5):
+        raise PackedNumberError(
+            f"The {axis} {quote(number.strip())} looks like degrees and minutes packed into one "
+            "number (DDMM.MM). Put a space after the degrees, or for decimal degrees, drop the "
+            "leading zeros."
+        )
 
 
 def parse_altitude(text: str) -> float | None:

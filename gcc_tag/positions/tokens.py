@@ -113,6 +113,8 @@ def tokenize(inner: str, text: str) -> Tokens:
             kind, word = "i" if word.isdigit() else "f", inner[start : match.end()]
         elif word not in _KINDS:
             raise _stray(word, text)
+        elif word == "-" and _parts_lettered_halves(inner, start):
+            kind = ","
         elif word == "-" and start and inner[start - 1] in "0123456789.°'":
             kind = "-" if inner[start - 1] in _DIGITS else "?"
         elif (
@@ -127,6 +129,17 @@ def tokenize(inner: str, text: str) -> Tokens:
     # Charts write 42-21-30N. Without letters, such a dash might be a minus sign.
     dash = ":" if "H" in shape_of(tokens) else "?"
     return [(dash if kind == "-" else kind, word) for kind, word in tokens]
+
+
+def _parts_lettered_halves(inner: str, dash: int) -> bool:
+    """In "42N - 71W" and "N42 - W71", each half has its letter, so the dash is no sign."""
+    if not dash or inner[dash - 1 : dash + 2] != " - ":
+        return False
+    before, after = (
+        [_KINDS.get(word) == "H" for word in _TOKEN.findall(half)]
+        for half in (inner[:dash], inner[dash + 1 :])
+    )
+    return sum(before) == sum(after) == 1 and (before[-1] or after[0])
 
 
 def shape_of(tokens: Tokens) -> str:

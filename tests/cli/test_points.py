@@ -1,3 +1,5 @@
+import io
+
 import pytest
 
 from support.cli import run
@@ -69,3 +71,18 @@ def test_files_that_cannot_be_opened(tmp_path, name, cause):
     outcome = run("points", tmp_path / name)
     assert outcome.exit_code == 2
     assert cause in outcome.stderr
+
+
+def test_without_a_file_a_pipe_is_read():
+    outcome = run("points", "--json", input=CSV)
+    assert [point["latitude"] for point in outcome.objects] == [-33.8568, 90]
+
+
+def test_without_a_file_a_terminal_is_not_waited_for():
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
+
+    outcome = run("points", input=Terminal(CSV.encode()))
+    assert outcome.exit_code == 2
+    assert "Missing argument 'FILE'" in outcome.stderr

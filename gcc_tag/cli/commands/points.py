@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import sys
 
 import click
 
@@ -19,19 +20,22 @@ _LINE = "{:>7}  {:>11}  {:>12}  {:>12}  {:<26}  {}"
 
 
 @click.command("points")
-@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@click.argument("file", type=click.Path(allow_dash=True, readable=False), required=False)
 @point_options
 @dialect_options
 @json_option
 def points_command(
-    file: str, columns: PointOptions, header: int, axis_order: AxisOrder, as_json: bool
+    file: str | None, columns: PointOptions, header: int, axis_order: AxisOrder, as_json: bool
 ) -> None:
     """Show how a point file is understood. No reader is needed.
 
-    FILE is CSV, TSV, XLSX, ODS, GeoJSON, GPX, KML, KMZ or an NMEA log; - is standard input.
+    FILE is CSV, TSV, XLSX, ODS, GeoJSON, GPX, KML, KMZ or an NMEA log.
+    Without FILE, or with -, a pipe or redirection is read.
     Columns are found by their headings. If that fails, the message names the option to give.
     """
-    loaded = load_points(file, columns)
+    if file is None and (sys.stdin is None or sys.stdin.isatty()):
+        raise click.UsageError("Missing argument 'FILE'. Name a point file, or pipe one in.")
+    loaded = load_points("-" if file is None else file, columns)
     if loaded.points and not as_json:
         result(_LINE.format("Row", "Latitude", "Longitude", "Altitude", "Code", "Name"))
     show = _json_line if as_json else _line

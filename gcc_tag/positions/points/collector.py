@@ -61,6 +61,14 @@ class Collector:
         """Note something of a row. Rows with the same remark share one notice."""
         self._remarks.setdefault(text, []).append(row)
 
+    def assume_metres(self) -> None:
+        """Note an altitude without a unit, which may be in the feet of the reference system."""
+        if self.projection and self.projection.in_feet and not self.options.alt_unit:
+            self.notice(
+                f"{self.projection.name} is in feet, but the altitudes name no unit, so metres "
+                "were assumed. If they are feet, give --alt-unit ft."
+            )
+
     def refuse_options(self, *names: str) -> None:
         """An option that is ignored would leave the user believing that it had an effect."""
         for name in names:

@@ -9,6 +9,7 @@ from gcc_tag.errors import InputError
 from gcc_tag.positions.points import headings as known
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.headings import subject, words
+from gcc_tag.positions.points.packed import packing_in
 from gcc_tag.positions.text import quote
 
 _LISTED = 30
@@ -20,6 +21,12 @@ def given_column(header: list[str], wanted: str) -> int | None:
     if not matches and words(wanted):
         joined = "".join(words(wanted))
         matches = [i for i, heading in enumerate(header) if "".join(words(heading)) == joined]
+        matches = matches or [
+            index
+            for index, heading in enumerate(header)
+            if isinstance(heading, known.Stacked)
+            and any("".join(words(half)) == joined for half in heading.halves)
+        ]
     if matches[1:]:
         raise InputError(
             f"Several columns are headed {quote(wanted)}. "
@@ -59,7 +66,8 @@ def axis_candidates(header: list[str], axis: str) -> list[int]:
         if re.search(r"[,;|]\S|\t.", heading.strip().partition("(")[0]):
             continue
         extra = found - known.AXES[axis]
-        if extra & (known.PARTS - {"s"}) and not extra & {"d", "dd", "deg", "degrees"}:
+        is_part = extra & (known.PARTS - {"s"}) and not extra & {"d", "dd", "deg", "degrees"}
+        if is_part and not ((packing := packing_in(heading)) and packing.form):
             continue
         rank = 0 if not extra else 1 if extra <= known.ANGLE_WORDS | known.PARTS else 2
         if found & known.DIMENSIONS:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points.cells import altitude_cell, altitude_unit, decimal_mark
 from gcc_tag.positions.points.collector import Collector
+from gcc_tag.positions.points.headings import unit_in
 from gcc_tag.positions.text import plain_marks, plain_number, quote
 
 #: Longitude (or easting), latitude (or northing), altitude.
@@ -23,6 +24,7 @@ class Features:
         self._collector = collector
         self._options = options = collector.options
         self._unit = altitude_unit(options.alt_column or "", options)
+        self._lacks_unit = not unit_in(options.alt_column or "")
         self._missing = {key for key in (options.name, options.alt_column) if key} - {"none"}
         self._seen: dict[str, None] = {}
 
@@ -39,6 +41,8 @@ class Features:
             altitude *= self._unit
         elif properties.get("altitude") == "Infinity":
             altitude = math.inf  # as `export` writes it, since no geometry can hold it
+        if altitude is not None and self._lacks_unit:
+            self._collector.assume_metres()
         self._collector.add(row, name and name.strip(), x, y, altitude)
 
     def finish(self) -> None:

@@ -8,7 +8,6 @@ from enum import IntEnum
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import headings as known
-from gcc_tag.positions.points.cells import is_wkt
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.columns import (
     axis_candidates,
@@ -17,7 +16,14 @@ from gcc_tag.positions.points.columns import (
     listed,
 )
 from gcc_tag.positions.points.headings import words
-from gcc_tag.positions.text import parse_coordinate, parse_position, plain_marks, plain_number
+from gcc_tag.positions.text import (
+    PackedNumberError,
+    parse_coordinate,
+    parse_position,
+    plain_marks,
+    plain_number,
+)
+from gcc_tag.positions.wkt import is_wkt
 
 Row = tuple[int, list[str]]
 
@@ -26,6 +32,7 @@ SEARCHED_ROWS = 100
 _SEARCHED_CELLS = 20_000
 _SAMPLED_ROWS = 10
 _PRECISE = re.compile(r"\d[.,]\d|[°':/]")
+_WKT_START = re.compile(r"\s*(srid=\d+; ?)?[a-z ]+\([( ]*[-+−.\d]", re.IGNORECASE)
 _NAMED_AXIS = re.compile(
     r"(?<![a-z])([nsw]|e(?![-+]\d)|north|south|east|west)(?![a-z])|lat|lon|lng|geo:|[a-z]/",
     re.IGNORECASE,
@@ -139,12 +146,16 @@ def names_its_axes(text: str) -> bool:
 
 def is_position(text: str) -> bool:
     if is_wkt(text):
-        return "(" in text
+        # Headings such as "Point,Elevation (ft)" start the same way.
+        return bool(_WKT_START.match(text))
     # A lone number with a decimal comma would pass for two whole degrees.
     if _is_number(text) or not any(map(str.isdigit, text[:400])):
         return False
     try:
         parse_position(text)
+    except PackedNumberError:
+        # It is to be reported as a bad row, and not taken for a title.
+        return True
     except InputError:
         return False
     return True
@@ -191,10 +202,9 @@ def _by_numbers(rows: list[list[str]], columns: list[int], kind: Kind) -> Header
 
 
 def _is_coordinate(text: str) -> bool:
+    number = text.strip("NSEWnsew ")
     try:
-        return (
-            _is_number(text) or parse_coordinate(text.strip("NSEWnsew "), "longitude") is not None
-        )
+        return _is_number(number) or parse_coordinate(number, "longitude") is not None
     except InputError:
         return False
 

@@ -11,6 +11,18 @@ from gcc_tag.positions.text import FOOT
 _LONGEST_HEADING = 120
 
 
+class Stacked(str):
+    """A heading that stands in two rows. An option may name either half."""
+
+    halves: tuple[str, ...] = ()
+
+
+def stacked(upper: str, lower: str) -> Stacked:
+    heading = Stacked(f"{upper.strip()} {lower.strip()}".strip())
+    heading.halves = (upper, lower)
+    return heading
+
+
 @lru_cache(maxsize=4096)
 def words(heading: str) -> tuple[str, ...]:
     """Split a heading into lower-case words without accents: GPSLatitude is (gps, latitude)."""
@@ -101,7 +113,17 @@ _NAMES = [
 def subject(heading: str) -> frozenset[str]:
     """Return what a heading is the latitude or longitude of: `start` for start_lat."""
     unbracketed = re.sub(r"[(\[].*", "", heading[:_LONGEST_HEADING])
-    return frozenset(words(unbracketed)) - LATITUDE - LONGITUDE - ANGLE_WORDS - PARTS
+    found = frozenset(word for word in words(unbracketed) if not is_angle_form(word))
+    return found - LATITUDE - LONGITUDE - ANGLE_WORDS - PARTS
+
+
+def is_angle_form(word: str) -> bool:
+    """Return whether a word is a piece of a form such as DDDMM.MMM."""
+    return bool(re.fullmatch("d*m*s*", word))
+
+
+def is_name(heading: str) -> bool:
+    return "".join(words(heading)) in _NAMES
 
 
 def unit_in(heading: str) -> float | None:

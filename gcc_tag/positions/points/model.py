@@ -69,6 +69,10 @@ class PointOptions:
             raise InputError(f"The decimal mark is 'point' or 'comma', not {self.decimal!r}.")
 
 
+class TableError(InputError):
+    """One row has shown an ambiguity of the whole table, so the others need no reading."""
+
+
 class BadRowsError(InputError):
     """Some rows cannot be used, so none is. `rows` pairs each row's number with the reason."""
 

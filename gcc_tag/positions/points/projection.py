@@ -53,6 +53,8 @@ class Projection:
         self.is_grid: bool = crs.is_projected
         #: True where surveyors call the northing X, and a GIS calls it Y.
         self.northing_first: bool = crs.axis_info[0].direction != "east"
+        #: The last axis is the height, if the system has one.
+        self.in_feet: bool = "foot" in crs.axis_info[-1].unit_name.lower()
         self._area = crs.area_of_use.bounds if crs.area_of_use else (-180.0, -90.0, 180.0, 90.0)
         self._datum = crs.datum.name if crs.datum else ""
         self._accuracy = 0.0

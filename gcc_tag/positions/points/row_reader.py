@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import columns, headings
+from gcc_tag.positions.points.altitudes import AltitudeUnit
 from gcc_tag.positions.points.cells import (
     altitude_cell,
-    altitude_unit,
     decimal_mark,
     grid_cell,
-    is_wkt,
     may_be_thousands,
     shown_mark,
-    wkt_point,
 )
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.header_row import (
@@ -24,8 +23,11 @@ from gcc_tag.positions.points.header_row import (
     position_columns,
     stated_order,
 )
-from gcc_tag.positions.points.split_angles import find_angle
-from gcc_tag.positions.text import parse_coordinate, parse_position, quote
+from gcc_tag.positions.points.number_formats import Shown
+from gcc_tag.positions.points.packed import packing_of
+from gcc_tag.positions.points.split_angles import Angle, find_angle
+from gcc_tag.positions.text import parse_position, quote, split_unit
+from gcc_tag.positions.wkt import is_wkt, wkt_point
 
 _Values = tuple[float | None, float | None, float | None]
 
@@ -36,11 +38,16 @@ _LONGITUDE_FIRST = re.compile(r"\[.*|[-\d]+\.\d+,[-\d]+\.\d+,[-\d.]+")
 _UNIT_ROW_WORDS = headings.ANGLE_WORDS | headings.UNITS.keys() | headings.UNIT_HEADINGS
 
 
+def _are_units(found: tuple[str, ...]) -> bool:
+    return all(word in _UNIT_ROW_WORDS or headings.is_angle_form(word) for word in found)
+
+
 class RowReader:
     def __init__(
         self,
         header: Header,
         below: list[list[str]],
+        titles: list[str],
         separator: str | None,
         mark: str | None,
         collector: Collector,
@@ -49,6 +56,7 @@ class RowReader:
         self._header = cells = header.cells
         options = collector.options
         self._mark = decimal_mark(options) or mark
+        self._has_angles = header.kind is Kind.ANGLES
         if header.kind is Kind.ANGLES:
             self.north, self._east = columns.angle_columns(cells, collector)
             self._latitude = find_angle(cells, below, self.north, "latitude")
@@ -62,22 +70,27 @@ class RowReader:
                 )
         elif header.kind is Kind.GRID:
             self._east, self.north = columns.grid_columns(cells, collector)
-            self._position = self._grid
+            self._has_angles = not (collector.projection and collector.projection.is_grid)
+            self._latitude = Angle("latitude", self.north)
+            self._longitude = Angle("longitude", self._east)
+            self._position = self._angles if self._has_angles else self._grid
             used = {"x": self._east, "y": self.north}
         else:
             self.north = self._east = self._combined_column(below)
             self._order = stated_order(cells[self.north])
             self._is_xy = {"x", "y"} <= set(headings.words(cells[self.north]))
             self._position = self._combined
+            self._packing = packing_of(cells[self.north], "", titles)
             used = {"position": self.north}
+        if self._has_angles:
+            self._latitude = self._with_packing(self._latitude, self._east, titles)
+            self._longitude = self._with_packing(self._longitude, self.north, titles)
+        self.position_columns = set(used.values())
         owner = headings.subject(cells[self.north]) - headings.ELLIPSOIDAL
         self._altitude = columns.altitude_column(cells, owner, collector)
-        self._unit = altitude_unit("" if self._altitude is None else cells[self._altitude], options)
+        self._unit = AltitudeUnit(cells, self._altitude, titles, collector)
         if self._altitude in used.values():
             raise InputError("The altitude column is also a coordinate. Check --alt-column.")
-        self._unit_column = None
-        if self._altitude is not None and not options.alt_unit:
-            self._unit_column = columns.unit_column(cells, self._altitude)
         self._altitude_mark = self._mark
         if self._altitude is not None and not self._mark:
             shown = shown_mark(row[self._altitude] for row in below if self._altitude < len(row))
@@ -97,7 +110,7 @@ class RowReader:
             return False
         position = f"{cells[self.north]} {cells[self._east]}"
         found = headings.words(position)
-        if not _UNIT_ROW_WORDS.issuperset(found) or len(position) > 100:
+        if not _are_units(found) or len(position) > 100:
             return False
         if any(map(str.isdigit, position)) and "wgs" not in found:
             return False
@@ -106,8 +119,7 @@ class RowReader:
         if not (found or "°" in position or _UNIT_ROW_WORDS.issuperset(others)):
             return False
         if self._altitude is not None and self._altitude < len(cells):
-            heading = f"{cells[self._altitude]} {self._header[self._altitude]}"
-            self._unit = altitude_unit(heading, self._collector.options)
+            self._unit.take(cells[self._altitude])
         return True
 
     def completed(self, row: int, cells: list[str]) -> list[str]:
@@ -118,13 +130,16 @@ class RowReader:
         self._collector.remark(row, "Fewer cells than headings, so the last were taken as blank")
         return cells + [""] * (len(self._header) - len(cells))
 
-    def add(self, row: int, cells: list[str]) -> None:
+    def add(self, row: int, cells: list[str], formats: dict[int, Shown] | None = None) -> None:
+        shown_unit = self._apply_formats(row, cells, formats) if formats else None
         x, y, altitude = self._position(cells)
         if self._altitude is not None and (text := cells[self._altitude]).strip():
             mark = self._altitude_mark or self._mark_of(text, cells)
-            altitude = altitude_cell(text, self._unit_of(cells), mark)
+            altitude = altitude_cell(text, self._unit.of(text, cells, shown_unit), mark)
         elif self._collector.options.alt_column == "none":
             altitude = None
+        elif altitude is not None:
+            altitude *= self._unit_within(cells)
         name = None if self._name is None else cells[self._name].strip()
         if name and name[0] == "'" and self._separator and _FORMULA_GUARD.match(name):
             name = name[1:]
@@ -134,15 +149,43 @@ class RowReader:
                 raise InputError(f"Its datum is {quote(datum)}, not WGS 84. Give --crs EPSG:n.")
         self._collector.add(row, name, x, y, altitude)
 
+    def _with_packing(self, angle: Angle, partner: int, titles: list[str]) -> Angle:
+        packing = packing_of(self._header[angle.degrees], self._header[partner], titles)
+        if packing and packing.form and not angle.parts:
+            self._collector.notice(
+                f"Plain numbers under {quote(packing.source)} were read as {packing.form}, not as "
+                "decimal degrees."
+            )
+        return replace(angle, packing=packing)
+
+    def _apply_formats(self, row: int, cells: list[str], formats: dict[int, Shown]) -> float | None:
+        """Complete the angles from their number formats, and return the altitude's unit."""
+        shown = None if self._altitude is None else formats.get(self._altitude)
+        unit = shown.unit if shown else None
+        sides = set()
+        if self._has_angles:
+            self._latitude.apply_formats(cells, formats)
+            self._longitude.apply_formats(cells, formats)
+            sides = {formats[i].side for i in self.position_columns if i in formats}
+        if sides & {"S", "W"}:
+            self._collector.remark(row, "South or west was taken from the number format")
+        if unit not in (None, 1.0) and not self._collector.options.alt_unit:
+            self._collector.remark(row, "The altitude's unit was taken from the number format")
+        return unit
+
+    def _unit_within(self, cells: list[str]) -> float:
+        """The unit of an altitude that is a position's third value. A link's is metres."""
+        text = cells[self.north].strip(" ()[]")
+        if split_unit(text)[1] or text[:4].lower() in ("geo:", "http"):
+            return 1.0
+        return self._unit.of(text, cells)
+
     def _angles(self, cells: list[str]) -> _Values:
         latitude = self._latitude.read(cells)
         return self._longitude.read(cells), latitude, None
 
     def _grid(self, cells: list[str]) -> _Values:
         east, north = cells[self._east], cells[self.north]
-        projection = self._collector.projection
-        if not (projection and projection.is_grid):
-            return parse_coordinate(east, "longitude"), parse_coordinate(north, "latitude"), None
         return (
             grid_cell(east, self._mark, "easting"),
             grid_cell(north, self._mark, "northing"),
@@ -154,12 +197,13 @@ class RowReader:
         if not text:
             raise InputError("The position is blank.")
         if is_wkt(text):
-            x, y, z = wkt_point(text, bool(collector.options.crs))
-            return x, y, None if z is None else z * self._unit
+            return wkt_point(text, bool(collector.options.crs))
         if collector.projection and collector.projection.is_grid:
             raise InputError(f"{quote(text)} is not a WKT point, which a grid needs in one column.")
         if _ONE_NUMBER.fullmatch(text) and text != "0,0":
             raise InputError(f"{quote(text)} may be one number with a decimal comma. Give two.")
+        if self._packing:
+            self._packing.check_position(text)
         if not names_its_axes(text):
             if self._order == "lon-lat":
                 text = f"lon {text.strip('()[]')}"
@@ -175,13 +219,6 @@ class RowReader:
                 )
         place = parse_position(text)
         return place.longitude, place.latitude, place.altitude
-
-    def _unit_of(self, cells: list[str]) -> float:
-        text = "" if self._unit_column is None else cells[self._unit_column].strip()
-        unit = headings.unit_in(text) if text else self._unit
-        if unit is None:
-            raise InputError(f"The altitude's unit {quote(text)} is unknown. Give --alt-unit.")
-        return unit
 
     def _mark_of(self, altitude: str, cells: list[str]) -> str | None:
         """An altitude like 1,234 follows the coordinates beside it, where that is safe."""

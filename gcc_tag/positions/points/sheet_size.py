@@ -13,7 +13,7 @@ from gcc_tag.positions.points import limits
 from gcc_tag.positions.points.xml_events import walk_xml
 
 _CELL_NAME = re.compile(r"([A-Za-z]{1,7})([0-9]{1,10})")
-_ODS_CELLS = ("table-cell", "covered-table-cell")
+ODS_CELLS = ("table-cell", "covered-table-cell")
 
 
 def check_sizes(members: dict[str, bytes]) -> SheetSizes:
@@ -77,7 +77,7 @@ class SheetSizes:
 
     def start_ods(self, path: list[str], attributes: dict[str, str]) -> None:
         element = path[-1]
-        if element in _ODS_CELLS:
+        if element in ODS_CELLS:
             self._cell_repeat = _count(attributes.get("table:number-columns-repeated", "1"))
             self._column += self._cell_repeat
             self._cell_text = sum(map(len, attributes.values()))
@@ -95,7 +95,7 @@ class SheetSizes:
 
     def end_ods(self, path: list[str], text: str) -> None:
         self._cell_text += len(text)
-        if path[-1] in _ODS_CELLS and self._row <= self._rows and self._column <= self._columns:
+        if path[-1] in ODS_CELLS and self._row <= self._rows and self._column <= self._columns:
             self._add_text(self._cell_text * self._cell_repeat * self._row_repeat)
 
     def _go_to(self, cell_name: str) -> None:

@@ -9,11 +9,14 @@ from itertools import pairwise
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import headings as known
 from gcc_tag.positions.points.headings import subject, words
+from gcc_tag.positions.points.number_formats import Shown
+from gcc_tag.positions.points.packed import Packing
 from gcc_tag.positions.text import ABSENT_WORDS, parse_coordinate, plain_marks, quote
 
 _LETTERS = {"latitude": {"n", "s"}, "longitude": {"e", "w"}}
 _NEGATIVE = {"latitude": {"s", "south"}, "longitude": {"w", "west"}}
 _SYMBOLS = {"'": {"min"}, '"': {"sec"}, "''": {"sec"}}
+_NO_PART = {"gps", "dm", "ddm", "dms"}
 _HEMISPHERE_CELL = re.compile(r"\s*([nsew]|north|south|east|west)\s*", re.IGNORECASE)
 _MINUTES = re.compile(r"[0-5]?\d([.,]\d*)?'?")
 _WHOLE_DEGREES = re.compile(r"[-+nsew ]*\d+([.,]0*)?°?", re.IGNORECASE)
@@ -30,6 +33,27 @@ class Angle:
     hemisphere: int | None = None
     #: S or W, if the heading says that the column counts that way.
     letter: str = ""
+    packing: Packing | None = None
+
+    def apply_formats(self, cells: list[str], formats: dict[int, Shown]) -> None:
+        """Write into a row what the number formats of this angle's cells add to them."""
+        for index in self.parts:
+            shown = formats.get(index)
+            # A small s stands for seconds.
+            if shown and shown.side in ("S", "W") and not re.search(r"0 ?s$", shown.pattern):
+                raise InputError(
+                    f"The number format of a part of the {self.axis} has {shown.side}. "
+                    "Put the hemisphere in a column of its own."
+                )
+        if self.degrees in formats:
+            text, letter = formats[self.degrees].angle()
+            stated = "" if self.hemisphere is None else cells[self.hemisphere].strip()[:1].upper()
+            if letter and stated not in ("", letter):
+                raise InputError(
+                    f"The {self.axis} has {letter} in its number format, and {quote(stated)} "
+                    "beside it. Correct one of the two."
+                )
+            cells[self.degrees] = text if stated else f"{letter} {text}"
 
     def read(self, cells: list[str]) -> float | None:
         text = cells[self.degrees].strip()
@@ -39,6 +63,8 @@ class Angle:
             )
         if text.lower() in ABSENT_WORDS:
             return None
+        if self.packing and not self.parts:
+            text = self.packing.unpacked(text)
         if self.parts or self.hemisphere is not None or self.letter:
             text = self._joined(text, cells)
         return parse_coordinate(text, self.axis)
@@ -107,7 +133,8 @@ def find_angle(header: list[str], below: list[list[str]], degrees: int, axis: st
             "Head that column: Min if it does."
         )
     hemisphere = next((index for index, _ in related if most(index, _HEMISPHERE_CELL)), None)
-    own = set(words(header[degrees]))
+    # The last S of SS.S is a tenth of a second.
+    own = set(words(re.sub(r"(?i)ss[.,]s+|mm[.,]m+\b", " ", header[degrees])))
     counts_back = (
         hemisphere is None
         and own & _NEGATIVE[axis]
@@ -125,7 +152,7 @@ def _related(header: list[str], degrees: int, axis: str) -> list[tuple[int, set[
         found = set(words(heading))
         if index != degrees and found & known.AXES[axis]:
             if subject(heading) == subject(header[degrees]):
-                related.append((index, found - known.AXES[axis] - subject(heading) - {"gps"}))
+                related.append((index, found - known.AXES[axis] - subject(heading) - _NO_PART))
         elif found == _LETTERS[axis] or found == {"".join(sorted(_LETTERS[axis]))}:
             related.append((index, set()))
     # Columns such as Min and Sec may follow without repeating the axis.

@@ -6,17 +6,26 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from gcc_tag.errors import InputError
 from gcc_tag.positions.points import limits
 from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.header_row import SEARCHED_ROWS, Header, Row, find_header, no_header
+from gcc_tag.positions.points.model import TableError
 from gcc_tag.positions.points.row_reader import RowReader
 from gcc_tag.positions.points.split_angles import with_subheadings
-from gcc_tag.positions.text import plain_number
+from gcc_tag.positions.points.titles import spanning_cells, with_lower_row, with_upper_row
+from gcc_tag.positions.text import plain_number, quote
 
+if TYPE_CHECKING:
+    from gcc_tag.positions.points.number_formats import Shown
+    from gcc_tag.positions.points.sheet_marks import Marks
+
+# A number that is not part of a name such as WGS 84 or NAVD88.
+_VALUE = re.compile(r"(?<![\da-z])(?<!wgs )(?<!vd )\d", re.IGNORECASE)
 _TOTALS = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|average|mean", re.IGNORECASE)
 
 
@@ -28,6 +37,8 @@ class Table:
     separator: str | None = None
     #: Where the format fixes it.
     decimal_mark: str | None = None
+    #: A spreadsheet's number formats and errors.
+    marks: Marks = field(default_factory=dict)
 
     def filled_rows(self) -> Iterator[Row]:
         return (row for row in self.rows() if "".join(row[1]).strip())
@@ -47,24 +58,39 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
     if header is None:
         raise no_header(sample, collector)
     below = [cells for _, cells in sample[header.start :]]
-    joined = with_subheadings(header.cells, below[0]) if below else None
+    above = sample[: header.start - any(header.cells)]
+    headings, notes = header.cells, [cells for _, cells in above]
+    widest = max(map(len, below), default=0)
+    if above and any(map(str.strip, headings)):
+        whole = with_upper_row(headings, notes[-1], widest)
+        if whole:
+            notes[-1] = spanning_cells(headings, notes[-1])
+            headings, above = whole, above[:-1]
+    width = len(headings)
+    notes += [cells for cells in below if cells[0][:1] == "#" and _is_comment(cells, width, table)]
+    titles = [" ".join(" ".join(cells).split()) for cells in notes]
+    joined = with_subheadings(headings, below[0]) if below else None
+    if below and not joined and not _VALUE.search(" ".join(below[0])):
+        headings = with_lower_row(headings, below[0])
     reader = RowReader(
-        replace(header, cells=joined) if joined else header,
+        replace(header, cells=joined or headings),
         below[1:] if joined else below,
+        titles,
         table.separator,
         table.decimal_mark,
         collector,
     )
     has_units = bool(below) and reader.take_units(below[0])
     start = header.start + (has_units or bool(joined))
-    for row, _ in sample[: header.start - any(header.cells)]:
+    for row, _ in above:
         collector.remark(row, "Left out, as it is above the table")
     totals = _Totals(collector, reader.north)
-    width = len(header.cells)
     # Some programs end each row but the headings with a separator.
     usual = Counter(map(len, below)).most_common(1)
     padded_width = width + 1 if usual and usual[0][0] == width + 1 else width
-    for row, cells in islice(table.filled_rows(), start, None):
+    rows: Iterator[Row] = islice(table.filled_rows(), start, None)
+    errors = _errors(table.marks, reader.position_columns, sample[start - 1][0] if start else 0)
+    for row, cells in _with_blank_rows(rows, errors) if errors else rows:
         if cells == header.cells:
             continue
         if cells[0].startswith("#") and _is_comment(cells, width, table):
@@ -74,6 +100,8 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
             collector.remark(row, "Left out, as it is a total")
             continue
         try:
+            if row in errors:
+                raise InputError(f"Its position is {errors[row]}. Correct it and save the file.")
             if len(cells) > width and (len(cells) > padded_width or cells[-1].strip()):
                 raise InputError(
                     f"It has {len(cells)} cells, but the table has {width}. Put quotes around "
@@ -81,9 +109,41 @@ def read_table(table: Table, collector: Collector, header: Header | None = None)
                 )
             if len(cells) < width:
                 cells = reader.completed(row, cells)
-            reader.add(row, cells)
+            reader.add(row, cells, _formats(table.marks, row, width) if table.marks else None)
+        except TableError as error:
+            raise InputError(f"Row {row}: {error}") from None
         except InputError as error:
             collector.reject(row, error)
+
+
+def _errors(marks: Marks, columns: set[int], after: int) -> dict[int, str]:
+    """Return the rows that have an error value in one of the columns."""
+    return {
+        row: quote(mark) if mark.startswith("#") else mark
+        for row, runs in marks.items()
+        for run, mark in runs
+        if row > after and isinstance(mark, str) and any(column in run for column in columns)
+    }
+
+
+def _with_blank_rows(rows: Iterator[Row], numbers: dict[int, str]) -> Iterator[Row]:
+    """Put back the rows that seem blank, as they hold nothing but errors."""
+    waiting = sorted(numbers, reverse=True)
+    for row, cells in rows:
+        while waiting and waiting[-1] <= row:
+            if (number := waiting.pop()) < row:
+                yield number, [""]
+        yield row, cells
+    yield from ((number, [""]) for number in reversed(waiting))
+
+
+def _formats(marks: Marks, row: int, width: int) -> dict[int, Shown]:
+    return {
+        column: mark
+        for run, mark in marks.get(row, ())
+        if not isinstance(mark, str)
+        for column in range(run.start, min(run.stop, width))
+    }
 
 
 def _is_comment(cells: list[str], width: int, table: Table) -> bool:

@@ -6,6 +6,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -16,6 +17,7 @@ from gcc_tag.positions.points.collector import Collector
 from gcc_tag.positions.points.columns import column_number, listed
 from gcc_tag.positions.points.features import as_text
 from gcc_tag.positions.points.header_row import Row, find_header
+from gcc_tag.positions.points.sheet_marks import ods_marks, xlsx_marks
 from gcc_tag.positions.points.sheet_size import check_sizes
 from gcc_tag.positions.points.table import Table, read_table
 from gcc_tag.positions.text import quote
@@ -25,7 +27,9 @@ def read_workbook(archive: Archive, collector: Collector) -> None:
     is_ods = "content.xml" in archive.names
     collector.format = "ODS" if is_ods else "XLSX"
     collector.refuse_options("encoding")
-    packed = _checked_copy(archive, collector)
+    packed, has_errors = _checked_copy(archive)
+    if has_errors:
+        collector.notice("Cells with an error such as #N/A, or an uncomputed formula, are blank.")
     with _calamine_errors():
         workbook = CalamineWorkbook.from_filelike(packed)
     names = _sheet_names(workbook, collector.options.sheet)
@@ -38,32 +42,37 @@ def read_workbook(archive: Archive, collector: Collector) -> None:
         if find_header(sample, collector):
             found[name] = table
         elif sample:
-            fallback = fallback or table
+            fallback = fallback or (name, table)
     if len(found) > 1:
         raise InputError(f"Several sheets hold positions: {listed(found)}. Choose with --sheet.")
     if found and len(workbook.sheet_names) > 1:
         collector.notice(f"Only the sheet {quote(next(iter(found)))} is used.")
-    chosen = next(iter(found.values()), fallback)
+    chosen = next(iter(found.items()), fallback)
     if chosen is None:
         raise InputError("It has no visible sheet with any content. Check the file, or --sheet.")
-    read_table(chosen, collector)
+    name, table = chosen
+    with zipfile.ZipFile(packed) as copy:
+        marks = (ods_marks if is_ods else xlsx_marks)(copy, name, has_errors)
+    read_table(replace(table, marks=marks), collector)
 
 
-def _checked_copy(archive: Archive, collector: Collector) -> io.BytesIO:
-    """Repack what was measured, so that calamine cannot see anything else in the archive."""
+def _checked_copy(archive: Archive) -> tuple[io.BytesIO, bool]:
+    """Repack what was measured, so that calamine cannot see anything else in the archive.
+
+    Also return whether any cell has an error.
+    """
     members = {
         name: archive.read(name)
         for name in archive.names
         if name == "mimetype" or name.lower().endswith((".xml", ".rels"))
     }
-    if check_sizes(members).has_errors:
-        collector.notice("Cells with an error such as #N/A, or an uncomputed formula, are blank.")
+    has_errors = check_sizes(members).has_errors
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as copy:
         while members:
             copy.writestr(*members.popitem())
     packed.seek(0)
-    return packed
+    return packed, has_errors
 
 
 def _sheet_names(workbook: CalamineWorkbook, wanted: str | None) -> list[str]:
