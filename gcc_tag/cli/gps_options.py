@@ -88,6 +88,8 @@ def describe_fix(fix: Fix) -> str:
     ]
     if fix.samples > 1:
         parts.append(f"mean of {fix.samples} fixes")
+    if fix.outliers:
+        parts.append(f"{fix.outliers} wild left out")
     return ", ".join(parts) + (" (rehearsal)" if fix.rehearsal else "")
 
 

@@ -44,13 +44,15 @@ class Gps(ABC):
         fix = self._wait(timeout)
         if not average:
             return fix
-        mean = self._average(fix, average).fix()
-        if self._accuracy is not None and self._objection(mean):
+        mean = self._average(fix, average)
+        # Wild fixes count here: a receiver that jumps beyond the limit is not to be trusted.
+        scatter, limit = mean.scatter(), self._accuracy or DEFAULT_ACCURACY
+        if scatter > limit:
             raise GpsError(
-                f"The fixes scatter by {mean.accuracy_m:.1f} m, and the limit is "
-                f"{self._accuracy:g} m. Hold the GPS still, or raise --accuracy."
+                f"The fixes scatter by {scatter:.1f} m, and the limit is {limit:g} m. "
+                "Hold the GPS still and try again, or raise --accuracy."
             )
-        return mean
+        return mean.fix()
 
     @abstractmethod
     def close(self) -> None:

@@ -28,6 +28,8 @@ class Fix:
     samples: int = 1
     #: True if it was replayed from a log, and so says nothing of where the user is.
     rehearsal: bool = False
+    #: How many wild fixes were left out of the average.
+    outliers: int = 0
 
 
 class NoFix(Enum):

@@ -34,3 +34,15 @@ def test_accuracy_is_the_worse_of_what_is_stated_and_the_scatter():
     assert mean((42, -71), (42, -71), accuracy=3).accuracy_m == 3
     # Each is 0.0001°, or 11.1 m, from the mean.
     assert mean((42, -71), (42.0002, -71), accuracy=3).accuracy_m == pytest.approx(22.2, abs=0.1)
+
+
+def test_only_a_small_minority_is_left_out():
+    assert mean(*[(42, -71)] * 4, (42.0004, -71)).outliers == 1
+    assert mean(*[(42, -71)] * 4, *[(42.0004, -71)] * 3).outliers == 0
+    assert mean((42, -71), (42.0004, -71)).outliers == 0
+
+
+def test_a_long_average_keeps_an_even_share_of_its_fixes():
+    fix = mean(*[(42, -71)] * 12_000, *[(42.00002, -71)] * 12_000)
+    assert fix.samples <= 10_000
+    assert fix.location.latitude == pytest.approx(42.00001, abs=1e-8)

@@ -52,7 +52,7 @@ def test_a_file_that_is_not_nmea(log):
 def test_the_average_covers_the_last_seconds_across_midnight(log):
     rows = [("235950", "4200"), ("235959", "4221"), ("000000", "4222"), ("000001", "4226")]
     path = log(b"".join(gga(f"{north}.0,N,07103.6,W", time=time) for time, north in rows))
-    fix = open_gps(path).wait(average=5)
+    fix = open_gps(path, accuracy=10_000).wait(average=5)
     assert (fix.location.latitude, fix.samples) == (pytest.approx(42 + 23 / 60), 3)
     assert fix.rehearsal
     with pytest.raises(GpsError, match="scatter"):
