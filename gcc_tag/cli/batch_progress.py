@@ -90,7 +90,7 @@ class Progress:
         held = next(self._ledger.held(), None)
         if held is None:
             return ""
-        return f"Present tag {plain(held.claims[0].tag)} again for {plain(held.label)}, or Ctrl-C"
+        return f"Present tag {plain(held.holder.tag)} again for {plain(held.label)}, or Ctrl-C"
 
     def _clear(self) -> None:
         if self._live:

@@ -22,8 +22,13 @@ _MOST_REMARKS = 10
 _REMEDIES = {
     "held": "If the tag is lost: {}",
     "changed": "To write it again: {}",
+    "spoilt": "To write it again: {}",
     "duplicated": "To give up the first: {}",
+    "found": "For a new tag: {}",
+    "namesake": "If it is the same point, stop, and add {} to give up that tag.",
 }
+_AT_START = ("renamed", "dropped", "found", "erased", "namesake")
+_AT_END = ("held", "changed", "spoilt", "duplicated")
 
 
 @dataclass(frozen=True)
@@ -38,14 +43,14 @@ class Report:
             if self.as_json:
                 emit(self._record(ledger, row))
             else:
-                tag = f"  tag {row.claims[0].tag}" if row.claims else ""
+                tag = f"  tag {row.holder.tag}" if row.claims else ""
                 result(f"{row.state:<8}{_describe(row)}{tag}")
-        _say_remarks(ledger, ("renamed", "dropped", *_REMEDIES), sys.maxsize)
+        _say_remarks(ledger, _AT_START + _AT_END, sys.maxsize)
         say(f"{_totals(ledger)}. This was a dry run: nothing was written.")
 
     def opening(self, ledger: Ledger) -> None:
         # With nothing to do, the closing lines follow at once and say the rest.
-        _say_remarks(ledger, ("renamed", "dropped", *(_REMEDIES if ledger.open_rows else ())))
+        _say_remarks(ledger, _AT_START + (_AT_END if ledger.open_rows else ()))
 
     def step(self, step: Step) -> None:
         row, written = step.row, step.reading
@@ -65,10 +70,10 @@ class Report:
     def closing(self, ledger: Ledger) -> None:
         if self.as_json:
             for row in ledger.rows:
-                if row.state in ("held", "changed"):
+                if row.state in ("held", "changed", "spoilt"):
                     emit(self._record(ledger, row))
         _say_remarks(ledger, ("held",), sys.maxsize)
-        _say_remarks(ledger, ("changed", "duplicated"))
+        _say_remarks(ledger, ("changed", "spoilt", "duplicated"))
         resume = " Run the same command to go on." if ledger.open_rows and ledger.log.path else ""
         say(f"{_totals(ledger)}.{resume}")
 
@@ -78,7 +83,7 @@ class Report:
         return {
             **_row_keys(row),
             **code_record(code, decode(row.place)),
-            "tag": row.claims[0].tag if row.claims else None,
+            "tag": row.holder.tag if row.claims else None,
             "error_m": round(rounding_error(location), 4),
             "simulated": ledger.simulated,
         }
@@ -97,25 +102,28 @@ def _describe(row: Row) -> str:
 
 
 def _totals(ledger: Ledger) -> str:
-    counts = Counter(row.state for row in ledger.rows)
+    counts: Counter[str] = Counter(row.state for row in ledger.rows)
     total = len(ledger.rows)
-    rest = [f", {counts[s]:,} {s}" for s in ("pending", "held", "changed") if counts[s]]
+    unfinished = ("pending", "held", "changed", "spoilt")
+    rest = [f", {counts[state]:,} {state}" for state in unfinished if counts[state]]
     simulated = " (simulated)" * ledger.simulated
     return f"{counts['done']:,} of {total:,} row{'s' * (total != 1)} done{''.join(rest)}{simulated}"
 
 
 def _say_remarks(ledger: Ledger, kinds: Collection[str], most: int = _MOST_REMARKS) -> None:
     counts: Counter[str] = Counter()
+    from_elsewhere = False
     for remark in remarks(ledger):
         if remark.kind in kinds:
             counts[remark.kind] += 1
+            from_elsewhere |= remark.kind == "changed" and remark.claim.event.batch != ledger.source
             if counts[remark.kind] <= most:
                 say(plain(_with_remedy(ledger, remark)))
     for kind, count in counts.items():
         if count > most:
             say(f"{count - most:,} more {kind}; --dry-run lists them all.")
-    if counts["changed"] > 1:
-        say("If this file is a new job, give it another name or another --log.")
+    if counts["changed"] > 1 or from_elsewhere:
+        say("If this file is a new job, give it another --log.")
 
 
 def _with_remedy(ledger: Ledger, remark: Remark) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, TextIO
@@ -16,14 +16,25 @@ _SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
 
 
 @contextmanager
-def replacing(path: str | Path, *, keep: Iterable[str | Path] = ()) -> Iterator[TextIO]:
+def replacing(
+    path: str | Path,
+    *,
+    keep: Iterable[str | Path] = (),
+    only_if: Callable[[Path], bool] | None = None,
+) -> Iterator[TextIO]:
     """Yield a UTF-8 file that takes the place of `path` only if the block ends well.
 
     `keep` names the files that the output was made from; `path` must be none of them.
+    `only_if` tells whether a file that is there, and not empty, is an earlier output of this kind.
     """
     path = Path(path)
     try:
         _refuse_precious(path, keep)
+        if only_if and path.is_file() and path.stat().st_size and not only_if(path):
+            raise InputError(
+                f"{path} exists and is not an earlier output of this command, so it is not "
+                "replaced. Choose another name for the output, or add --force."
+            )
         if path.exists() and not path.is_file():
             # A pipe or a device such as /dev/null must be written to, not replaced.
             with _open_text(path, "w") as stream:

@@ -7,15 +7,17 @@
 No row lands on two tags, because of three rules:
 
 1. A row is claimed for a tag, on disk and under the log's lock, before the first byte is written.
-2. A claim is given up only if the reader knows the tag to be untouched, or by --redo.
-3. The log is the only memory, so a killed batch and another station see what this one does.
+2. A claim is given up only if the tag is known to be untouched or erased, or by --redo.
+3. The log is the only memory, so a killed batch and another station see what this one does, and
+   this one sees what `write` and `scan` have put there.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any, Literal
 
 from gcc_tag.errors import (
@@ -32,6 +34,7 @@ from gcc_tag.fieldwork.batch_ledger import Ledger, Row
 from gcc_tag.fieldwork.batch_station import Station, Visit
 from gcc_tag.fieldwork.log import Log
 from gcc_tag.fieldwork.log_events import Event, new_uid
+from gcc_tag.fieldwork.log_lookup import Lookup
 from gcc_tag.fieldwork.log_recorder import Recorder, aimed_at, failure, sequel, success
 from gcc_tag.operations.store import PRESENT_AGAIN
 from gcc_tag.positions.points import Point
@@ -89,6 +92,7 @@ class Batch:
         self._reader, self._log, self._options = reader, log, options
         self._recorder = Recorder(log, reader)
         self._station = Station(reader, tag)
+        self._noted: Reading | None = None
 
     def run(
         self, timeout: float = DEFAULT_TIMEOUT, on_idle: Callable[[], None] | None = None
@@ -130,9 +134,11 @@ class Batch:
         reading = visit.reading
         for _ in range(_TRIES_PER_VISIT):
             self.ledger.refresh()
+            if any(claim.implied for claim in self.ledger.claims_of(reading.tag or "")):
+                self._note(reading)  # such a claim rests on the last that was seen of the tag
             choice = choose(self.ledger, reading)
             if isinstance(choice, NoRow):
-                self._recorder.reading(reading)
+                self._note(reading)
                 visit.settle(visit.reading)
                 kind: Literal["repeated", "set_aside"]
                 kind = "repeated" if choice.finished else "set_aside"
@@ -142,6 +148,13 @@ class Batch:
             except _OvertakenError as overtaken:
                 reading = overtaken.reading
         return None
+
+    def _note(self, reading: Reading) -> None:
+        """Log a reading, once."""
+        if reading is not self._noted:
+            self._recorder.reading(reading)
+            self._noted = reading
+            self.ledger.refresh()
 
     def _try(self, visit: Visit, reading: Reading, choice: Assignment) -> Step | None:
         row = choice.row
@@ -158,7 +171,7 @@ class Batch:
         except (NoTagError, AmbiguousTagError):
             return None  # the next look shows what became of the field
         except RefusedError as error:
-            self._recorder.reading(reading)
+            self._note(reading)
             visit.settle(visit.reading)
             if choice.claim:
                 return Step("held", f"{error} {row.label} stays held for it.", reading, row)
@@ -188,6 +201,10 @@ class Batch:
                 ledger.refresh()
                 if choose(ledger, present) != choice:
                     raise _OvertakenError(present)
+                # With a clock that was set back, an earlier erasure would seem to undo this write.
+                known = Lookup(log, ledger.simulated).last_event_time(present.tag or "")
+                if known and known >= event.time:
+                    event = replace(event, time=known + timedelta(microseconds=1))
                 log.add(event)
             intent = event
 

@@ -50,17 +50,22 @@ def choose(ledger: Ledger, reading: Reading) -> Assignment | NoRow:
     if place and (row := first_free(ledger.rows_at(place))):
         return Assignment(row)
     released = [claim for claim in reversed(claims) if claim.redone and not claim.live]
-    for claim in released:
+    for claim in released + [claim for claim in reversed(claims) if claim.erased]:
         if row := first_free(ledger.rows_like(claim)):
-            return Assignment(row, ours=_is_remains(claim, reading, place))
+            return Assignment(row, ours=not claim.erased and _is_remains(claim, reading, place))
     if place and (rows := ledger.rows_at(place) or _old_rows(ledger, released, place)):
-        return NoRow(
-            f"It holds a code for {rows[0].label}, but that row's tag is {rows[0].claims[0].tag}. "
-            "Discard it, or clear it with `gcc-tag erase`."
-        )
+        return _a_copy(ledger, rows[0])
     if row := next(ledger.pending(), None):
         return Assignment(row)
     return NoRow("No row is left for it.")
+
+
+def _a_copy(ledger: Ledger, row: Row) -> NoRow:
+    return NoRow(
+        f"It holds a code for {row.label}, but that row's tag is {row.holder.tag}. "
+        "Discard it, or clear it with `gcc-tag erase`. "
+        f"To give up the other tag instead: {redo_option(ledger, row.holder)}."
+    )
 
 
 def _for_own_claim(
@@ -69,19 +74,21 @@ def _for_own_claim(
     """Return None if the claim is of another job, and the tag has been cleared since."""
     row, holds_it = ledger.row_of(claim), place == claim.identity[1]
     if row is None:
-        if claim.done and not holds_it and reading.status != "unreadable":
+        if claim.implied or (claim.done and not holds_it and reading.status != "unreadable"):
             return None
         return NoRow(
             f"It belongs to {claim.label} of {claim.event.batch}, which is not a row of this file. "
             f"To use it again, give {redo_option(ledger, claim)} with --overwrite."
         )
+    if claim.implied and row.holder.tag != claim.tag:
+        return _a_copy(ledger, row)
     if not claim.done and row.state == "held":
         return Assignment(row, claim, ours=_is_remains(claim, reading, place))
     if not claim.done:
         problem = f"It was held for {row.label}, which another tag has finished."
     elif row.state == "changed":
         problem = f"It was written as {row.label}, whose position has changed since."
-    elif holds_it or reading.status == "unreadable":
+    elif holds_it or (reading.status == "unreadable" and not claim.spoilt):
         return NoRow(f"It is {row.label} already.", finished=row)
     else:
         content = "holds another code" if place else f"reads as {reading.status}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from gcc_tag.code import Location, encode
 from gcc_tag.fieldwork.log_events import Event, storable
@@ -20,25 +21,33 @@ def identity(name: str | None, location: Location) -> Identity:
 class Claim:
     """One row on one tag, from the first intent to write it.
 
-    Its state depends on which events exist, not on their order, so merged logs agree.
+    Its state depends on which events exist, not on their order of arrival, so merged logs agree.
     """
 
     id: str
     tag: str
-    #: The newest intent or verified write.
+    #: The newest intent or verified write; if implied, perhaps a reading. Of an implied claim that
+    #: was released, the release is all that remains.
     latest: Event
     confirmed: Event | None = None
     #: Why the last attempt failed.
     problem: str = ""
-    #: Whether --redo was ever used on it.
-    redone: bool = False
+    #: When --redo was last used on it.
+    redone: datetime | None = None
+    #: Whether it comes from a `write` or a reading, and not from a batch.
+    implied: bool = False
+    #: Whether its tag has been erased since.
+    erased: bool = False
+    #: The event since which a finished claim's tag holds something else, or may.
+    doubt: Event | None = None
     #: Each release names the newest event that it knew of. A newer one may have reached the tag.
     released_after: set[str | None] = field(default_factory=set)
 
     def take(self, event: Event) -> None:
         if event.action == "release":
             self.released_after.add(event.attempt)
-            self.redone |= event.outcome != "refused"
+            if event.outcome != "refused":
+                self.redone = max(self.redone or event.time, event.time)
         elif event.outcome in ("started", "ok"):
             self.latest = max(self.latest, event, key=_age)
             if event.outcome == "ok":
@@ -48,11 +57,27 @@ class Claim:
 
     @property
     def live(self) -> bool:
-        return self.latest.uid not in self.released_after
+        released = self.latest.uid in self.released_after or self.latest.action == "release"
+        return not (released or self.erased)
+
+    def covers(self, place: bytes, event: Event) -> bool:
+        """Return whether an event that shows this place on the tag tells nothing new."""
+        if place != self.identity[1]:
+            return False
+        overruled = self.redone is not None and event.time <= self.redone
+        return self.live or overruled or event.uid in self.released_after
 
     @property
     def done(self) -> bool:
+        """A later write of the same code that was cut short leaves it to be finished again."""
+        doubt = self.doubt
+        if doubt and doubt.outcome == "started" and doubt.location == self.location:
+            return False
         return self.confirmed is not None
+
+    @property
+    def spoilt(self) -> bool:
+        return self.done and self.doubt is not None
 
     @property
     def event(self) -> Event:
@@ -78,4 +103,4 @@ class Claim:
 
 
 def _age(event: Event) -> tuple[object, ...]:
-    return event.time, event.outcome == "ok", event.uid
+    return event.action != "release", event.time, event.outcome == "ok", event.uid

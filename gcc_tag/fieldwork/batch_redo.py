@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import nullcontext
 
 from gcc_tag.errors import InputError
 from gcc_tag.fieldwork.batch_claims import Claim
@@ -16,14 +17,14 @@ from gcc_tag.fieldwork.log_events import Event
 from gcc_tag.fieldwork.log_recorder import sequel
 
 
-def redo(ledger: Ledger, words: Iterable[str]) -> list[str]:
+def redo(ledger: Ledger, words: Iterable[str], *, dry_run: bool = False) -> list[str]:
     """Release the rows given by name, tag id or ticket: all, or none if one is an InputError.
 
-    Return what the user should be told.
+    Return what the user should be told. A dry run changes the ledger, but not the log.
     """
     notices: list[str] = []
     chosen: dict[Claim, str] = {}
-    with ledger.log.transaction():
+    with nullcontext() if dry_run else ledger.log.transaction():
         ledger.refresh()
         for word in dict.fromkeys(words):
             claims = _meant_by(ledger, word)
@@ -35,17 +36,30 @@ def redo(ledger: Ledger, words: Iterable[str]) -> list[str]:
                 advice = f" To release it once more, give {again}." if live else ""
                 notices.append(f"{word} has been released once already.{advice}")
             else:
-                claim = _only(word, wanted if repeated else live)
+                # An erased row is free. The release only marks the word as used.
+                erased = [claim for claim in claims if claim.erased][-1:]
+                claim = _only(word, wanted if repeated else live or erased)
                 row = ledger.row_of(claim)
                 chosen[claim] = row.label if row else claim.label
-        ledger.log.add(*(_release(claim) for claim in chosen))
+        releases = [_release(ledger, claim) for claim in chosen]
+        if dry_run:
+            ledger.suppose(releases)
+        else:
+            ledger.log.add(*releases)
     ledger.refresh()
-    return notices + [
+    return notices + [_released(claim, label) for claim, label in chosen.items()]
+
+
+def _released(claim: Claim, label: str) -> str:
+    if claim.erased:
+        return f"{label} is free already, since tag {claim.tag} was erased."
+    if claim.spoilt:
+        return f"{label} is released from tag {claim.tag}."
+    return (
         f"{label} is released from tag {claim.tag}, which "
         f"{'still holds' if claim.done else 'may hold'} the old code. "
         "Present that tag first, or erase or discard it."
-        for claim, label in chosen.items()
-    ]
+    )
 
 
 def redo_option(ledger: Ledger, claim: Claim) -> str:
@@ -82,14 +96,14 @@ def _is_named(ledger: Ledger, claim: Claim, name: str, rows: set[Row]) -> bool:
 def _meant_by(ledger: Ledger, word: str) -> list[Claim]:
     """Return the claims, released ones too, that a word refers to."""
     rows = {row for row in ledger.rows if row.label == word}
-    claims = ledger.claims.values()
+    claims = list(ledger.claims())
     found = [claim for claim in claims if _is_named(ledger, claim, word, rows)]
     if found or rows:
         return found
     found = ledger.claims_of(word.upper()) or [claim for claim in claims if claim.ticket == word]
     if not found:
         raise InputError(
-            f"--redo {word}: no row has that name, and no tag of a batch has that id. "
+            f"--redo {word}: no row has that name, and no tag of a row has that id. "
             "--dry-run lists the rows and their tags."
         )
     return found
@@ -106,6 +120,15 @@ def _only(word: str, live: list[Claim]) -> Claim:
     return candidates[0]
 
 
-def _release(claim: Claim) -> Event:
-    outcome = "done" if claim.done else "held"
-    return sequel(claim.latest, action="release", outcome=outcome, attempt=claim.latest.uid)
+def _release(ledger: Ledger, claim: Claim) -> Event:
+    row = ledger.row_of(claim)
+    return sequel(
+        claim.latest,
+        action="release",
+        outcome="done" if claim.done else "held",
+        attempt=claim.latest.uid,
+        claim=claim.id,
+        batch=claim.latest.batch or ledger.source,
+        name=row.name or None if row and claim.implied else claim.latest.name,
+        observer=None,
+    )

@@ -30,6 +30,10 @@ _INSERT = (
     f"INSERT INTO events ({COLUMNS}) VALUES ({', '.join('?' * len(COLUMNS.split()))}) "
     "ON CONFLICT (uid) DO NOTHING"
 )
+# The plus sign keeps SQLite from choosing the index that holds every reading of a tag.
+_NAMED = (
+    "FROM events WHERE code = ? AND name IS NOT NULL AND outcome != 'refused' AND +simulated = ?"
+)
 # Small enough that a station which shares the log waits for a fraction of a second.
 _MERGE_STEP = 5000
 
@@ -91,14 +95,19 @@ class Log:
             if state := tag_state(history):
                 yield state
 
-    def name_of(self, tag: str, code: bytes) -> str | None:
+    def name_on(self, tag: str, code: bytes, *, simulated: bool = False) -> str | None:
         """Return the name under which this code was last written to this tag."""
-        named = self._select(
-            "WHERE tag = ? AND code = ? AND name IS NOT NULL AND outcome != 'refused' "
-            "ORDER BY time DESC LIMIT 1",
-            (tag.upper(), code.hex().upper()),
-        )
-        return next((event.name for event in list(named)), None)
+        query = f"SELECT name {_NAMED} AND tag = ? ORDER BY time DESC LIMIT 1"
+        names = list(self._rows(query, (code.hex().upper(), simulated, tag.upper())))
+        return str(names[0][0]) if names else None
+
+    def name_of(self, tag: str | None, code: bytes, *, simulated: bool = False) -> str | None:
+        """Return the code's name on this tag, or else the one name that it has on other tags."""
+        if tag and (name := self.name_on(tag, code, simulated=simulated)):
+            return name
+        query = f"SELECT DISTINCT name {_NAMED} LIMIT 2"
+        names = list(self._rows(query, (code.hex().upper(), simulated)))
+        return str(names[0][0]) if len(names) == 1 else None
 
     def has_simulations(self) -> bool:
         """Return whether any event came from a simulated reader."""

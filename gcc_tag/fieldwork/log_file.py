@@ -45,7 +45,10 @@ _SCHEMA = (
     claim TEXT
 )""",
     "CREATE INDEX events_by_tag ON events (tag, simulated, time)",
-    "CREATE INDEX events_with_names ON events (tag, code, time) WHERE name IS NOT NULL",
+    "CREATE INDEX events_with_names ON events (code, tag, time) WHERE name IS NOT NULL",
+    "CREATE INDEX events_by_place ON events (latitude, longitude, altitude, simulated, tag) "
+    "WHERE code IS NOT NULL",
+    "CREATE INDEX events_of_single_changes ON events (id) WHERE action != 'read' AND claim IS NULL",
     "CREATE INDEX events_of_batches ON events (id) WHERE claim IS NOT NULL",
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {SCHEMA_VERSION}",

@@ -42,8 +42,8 @@ class Recorder:
 
     def name_of(self, reading: Reading) -> str | None:
         """Return the name under which the log knows this tag's code."""
-        if self.log and reading.tag and reading.code:
-            return self.log.name_of(reading.tag, reading.code)
+        if self.log and reading.code:
+            return self.log.name_of(reading.tag, reading.code, simulated=self._reader.simulated)
         return None
 
     def write(

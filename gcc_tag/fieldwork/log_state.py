@@ -41,15 +41,23 @@ class TagState:
     first_seen: datetime
     last_seen: datetime
     simulated: bool
+    #: When `batch --redo` gave it up, unless it has been read or written since.
+    released_at: datetime | None = None
 
 
 def tag_state(events: Iterable[Event]) -> TagState | None:
     """Sum up one tag's events, oldest first. None if they say nothing about what it holds."""
-    first = last = content = written = observed = None
+    first = last = written = observed = None
+    content: Event | None = None
     last_code: bytes | None = None
+    released_at = None
     undo: tuple[str, Event | None, Event | None] | None = None
     for event in events:
         if event.action == "release":
+            # A tag that has been given another code since is not the one that was given up.
+            elsewhere = content and content.outcome == "ok" and content.location != event.location
+            if event.outcome != "refused" and not elsewhere:
+                released_at = event.time
             continue
         first, last = first or event, event
         if event.outcome == "refused":
@@ -66,6 +74,8 @@ def tag_state(events: Iterable[Event]) -> TagState | None:
             written = None
         if event.outcome != "unreadable" or content is None:
             content = event
+        if event.outcome not in ("unreadable", "started"):
+            released_at = None
         if event.outcome == "ok":
             if last_code is not None and event.code != last_code:
                 observed = None
@@ -94,4 +104,5 @@ def tag_state(events: Iterable[Event]) -> TagState | None:
         first_seen=first.time,
         last_seen=last.time,
         simulated=content.simulated,
+        released_at=released_at,
     )

@@ -14,6 +14,7 @@ from gcc_tag.cli.gps_options import metres
 from gcc_tag.cli.log_options import LogChoice, log_file_option
 from gcc_tag.cli.options import dialect_options, gather, json_option
 from gcc_tag.cli.output import emit, plain, result, say
+from gcc_tag.cli.plan_altitude import plan_altitude_option, with_default_altitude
 from gcc_tag.cli.point_options import point_options
 from gcc_tag.code import AxisOrder
 from gcc_tag.errors import InputError
@@ -32,7 +33,7 @@ def _since(_context: click.Context, _option: click.Parameter, text: str | None) 
         return None
     word = text.strip().upper()
     try:
-        if ago := re.fullmatch(r"TODAY|(\d{1,5})D", word):
+        if ago := re.fullmatch(r"TODAY|(\d{1,5})D", "1D" if word == "YESTERDAY" else word):
             day = date.today() - timedelta(days=int(ago[1] or 0))
             return datetime.combine(day, time()).astimezone()
         # Later Pythons take more forms, some of them surprising; 3.10 does not know the Z.
@@ -41,7 +42,8 @@ def _since(_context: click.Context, _option: click.Parameter, text: str | None) 
     except (ValueError, OverflowError, OSError):
         pass
     raise click.BadParameter(
-        f"{text!r} is not a date. Give 2025-04-30, 2025-04-30T14:00, today, or 30d for 30 days ago."
+        f"{text!r} is not a date. Give 2025-04-30, 2025-04-30T14:00, today, yesterday, "
+        "or 30d for 30 days ago."
     )
 
 
@@ -50,7 +52,7 @@ def since_option(purpose: str) -> Callable[[Command], Command]:
         "--since",
         metavar="DATE",
         callback=_since,
-        help=f"{purpose} As 2025-04-30 or 2025-04-30T14:00 in local time, today, or 30d.",
+        help=f"{purpose} As 2025-04-30 or 2025-04-30T14:00 in local time, today, yesterday or 30d.",
     )
 
 
@@ -59,6 +61,7 @@ class AuditChoice:
     since: datetime | None
     tolerance: float
     ignore_unknown: bool
+    alt: str | None
     header: int
     axis_order: AxisOrder
 
@@ -68,7 +71,8 @@ class AuditChoice:
         if not loaded.points:
             # An empty plan would pass every audit.
             raise InputError(f"There are no points in {plan}. Check it with `gcc-tag points`.")
-        report = audit(loaded.points, log, **vars(self))
+        terms = dict(vars(self))
+        report = audit(with_default_altitude(loaded.points, terms.pop("alt")), log, **terms)
         for notice in (*loaded.notices, *report.notices):
             say(notice)
         if report.simulated:
@@ -89,6 +93,7 @@ audit_options = gather(
         help="How far from its place a tag may have been read.",
     ),
     click.option("--ignore-unknown", is_flag=True, help="Leave out tags that are not in the plan."),
+    plan_altitude_option,
     dialect_options,
 )
 

@@ -19,6 +19,7 @@ from gcc_tag.cli.options import (
     write_options,
 )
 from gcc_tag.cli.output import say
+from gcc_tag.cli.plan_altitude import plan_altitude_option, with_default_altitude
 from gcc_tag.cli.point_options import point_options
 from gcc_tag.errors import InputError, StorageError
 from gcc_tag.fieldwork.batch import DEFAULT_TIMEOUT, Batch
@@ -47,6 +48,7 @@ EXIT_UNFINISHED = 8
     help="How long to wait for the next tag. [default: 3600]",
 )
 @click.option("--tag", metavar="ID", help="Take only this tag: a held one among many, say.")
+@plan_altitude_option
 @write_options
 @reader_options
 @point_options
@@ -60,6 +62,7 @@ def batch_command(
     redone: tuple[str, ...],
     timeout: float,
     tag: str | None,
+    alt: str | None,
     writing: WriteChoice,
     reader: ReaderChoice,
     columns: PointOptions,
@@ -71,15 +74,15 @@ def batch_command(
     Present the tags one after another. Stop at any time: the same command resumes, and no row goes
     to two tags. FILE is read as `gcc-tag points` shows it. Exits with 8 if rows are left.
     """
-    points = _load(file, columns)
+    points = with_default_altitude(_load(file, columns), alt)
     source = file if file == "-" else str(Path(file).resolve())
     options = writing.arguments()
     report = Report(reader.header, reader.axis_order, as_json)
     if dry_run:
         simulated = (reader.address or "").lower().startswith("sim:")
-        with _copy_of(log, simulated) as copy:
-            ledger = Ledger(copy, points, source, simulated=simulated)
-            _release(ledger, redone)
+        with _read_only(log, simulated) as events:
+            ledger = Ledger(events, points, source, simulated=simulated)
+            _release(ledger, redone, dry_run=True)
             report.plan(ledger)
         return
 
@@ -117,19 +120,17 @@ def _load(file: str, columns: PointOptions) -> list[Point]:
     return loaded.points
 
 
-def _release(ledger: Ledger, words: tuple[str, ...]) -> None:
+def _release(ledger: Ledger, words: tuple[str, ...], dry_run: bool = False) -> None:
     if words:
-        for notice in redo(ledger, words):
+        for notice in redo(ledger, words, dry_run=dry_run):
             say(notice)
 
 
-def _copy_of(log: LogChoice, simulated: bool) -> Log:
-    """Return the batches of the log that a real run would use, where changes do no harm."""
-    copy = Log.in_memory()
+def _read_only(log: LogChoice, simulated: bool) -> Log:
+    """Return the log that a real run would use, or an empty one."""
     if not log.disabled and (log.named or not simulated) and log.path.exists():
-        with log.read() as original:
-            copy.add(*(event for _, event in original.batch_events()))
-    return copy
+        return log.read()
+    return Log.in_memory()
 
 
 def _no_log_warning(log: LogChoice) -> str:

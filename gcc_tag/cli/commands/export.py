@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
@@ -13,14 +13,15 @@ from typing import TextIO
 
 import click
 
-from gcc_tag.cli.code_options import stack
+from gcc_tag.cli.code_options import json_option, stack
 from gcc_tag.cli.commands.audit import since_option
 from gcc_tag.cli.log_options import LogChoice, log_file_option
-from gcc_tag.cli.output import plain, say
+from gcc_tag.cli.output import emit, plain, say
 from gcc_tag.errors import InputError
 from gcc_tag.fieldwork.atomic_file import replacing
 from gcc_tag.fieldwork.audit.sighting import counted
-from gcc_tag.fieldwork.export import FORMATS, export, format_of
+from gcc_tag.fieldwork.export import FORMATS, Exported, export, format_of, records
+from gcc_tag.fieldwork.export.recognition import is_export
 from gcc_tag.fieldwork.export.sources import source_files
 
 _PATH = click.Path(allow_dash=True, readable=False)
@@ -28,6 +29,7 @@ _PATH = click.Path(allow_dash=True, readable=False)
 output_options = stack(
     click.argument("output", required=False, type=_PATH),
     click.option("-o", "--output", "output_flag", type=_PATH, help="The same as OUTPUT."),
+    click.option("--force", is_flag=True, help="Replace a file that this command did not write."),
 )
 
 
@@ -42,10 +44,12 @@ def chosen_output(argument: str | None, flag: str | None, default: str) -> Path 
 
 
 @contextmanager
-def opened_output(path: Path | None, keep: Iterable[str | Path]) -> Iterator[TextIO]:
+def opened_output(
+    path: Path | None, keep: Iterable[str | Path], only_if: Callable[[Path], bool] | None
+) -> Iterator[TextIO]:
     """Yield the file, or standard output in UTF-8 whatever the console's encoding."""
     if path:
-        with replacing(path, keep=keep) as file:
+        with replacing(path, keep=keep, only_if=only_if) as file:
             yield file
         return
     stream = io.TextIOWrapper(sys.stdout.buffer, "utf-8", errors="replace", newline="")
@@ -60,38 +64,51 @@ def opened_output(path: Path | None, keep: Iterable[str | Path]) -> Iterator[Tex
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(list(FORMATS), case_sensitive=False),
-    help="[default: by the extension; csv on standard output]",
+    type=click.Choice([*FORMATS, "json"], case_sensitive=False),
+    help="json means geojson. [default: by the extension; csv on standard output]",
 )
 @since_option("Only tags seen on or after this date.")
 @log_file_option
+@json_option
 def export_command(
     output: str | None,
     output_flag: str | None,
+    force: bool,
     file_format: str | None,
     since: datetime | None,
     log: LogChoice,
+    as_json: bool,
 ) -> None:
     """Export the log's tags as CSV, GeoJSON, GPX or KML.
 
     Writes one record for each tag, with the place that it last held, to OUTPUT or standard output.
+    With --json, standard output gets one object for each tag.
 
     \b
       gcc-tag export tags.gpx --log site.db
       gcc-tag export --format geojson > tags.json
     """
     path = chosen_output(output, output_flag, "-")
+    if as_json and file_format and not path:
+        raise click.UsageError("--json and --format both need standard output. Give one of them.")
+    file_format = "geojson" if file_format == "json" else file_format
     file_format = file_format or (format_of(path) if path else "csv")
     if file_format is None:
         raise InputError(
             f"The name {path} does not tell the format. End it in .{', .'.join(FORMATS)}, "
             "or pass --format. The log to read is given with --log."
         )
-    with log.read() as opened, opened_output(path, source_files(opened)) as file:
-        tags = (tag for tag in opened.tags() if since is None or tag.last_seen >= since)
-        if file.isatty():
-            tags = (replace(tag, name=tag.name and plain(tag.name)) for tag in tags)
-        exported = export(tags, file, file_format)
+    with log.read() as opened:
+        tags = [tag for tag in opened.tags() if since is None or tag.last_seen >= since]
+        keep = source_files(opened)
+    if path or not as_json:
+        with opened_output(path, keep, None if force else is_export) as file:
+            shown = (replace(tag, name=tag.name and plain(tag.name)) for tag in tags)
+            exported = export(shown if file.isatty() else tags, file, file_format)
+    if as_json:
+        exported = Exported()
+        for record in records(tags, exported):
+            emit(record)
     for notice in exported.notices:
         say(plain(notice))
     simulated = f" ({exported.simulated:,} simulated)" if exported.simulated else ""

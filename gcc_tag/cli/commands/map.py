@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from pathlib import Path
 
 import click
 
+from gcc_tag.cli.code_options import json_option
 from gcc_tag.cli.commands.audit import AuditChoice, audit_options, summary
 from gcc_tag.cli.commands.export import chosen_output, opened_output, output_options
 from gcc_tag.cli.log_options import LogChoice, log_file_option
-from gcc_tag.cli.output import plain, say
+from gcc_tag.cli.output import emit, plain, say
 from gcc_tag.cli.point_options import point_options
 from gcc_tag.errors import InputError
 from gcc_tag.fieldwork.audit.sighting import counted
@@ -18,6 +20,7 @@ from gcc_tag.fieldwork.map import OPENSTREETMAP, Tiles, audit_sheet, log_sheet, 
 from gcc_tag.positions.points import PointOptions
 
 _MOST_NAMED = 10
+_HEAD = 65_536
 
 
 @click.command("map")
@@ -42,9 +45,11 @@ _MOST_NAMED = 10
 @click.option("--open", "show", is_flag=True, help="Then open the map in your browser.")
 @audit_options
 @point_options
+@json_option
 def map_command(
     output: str | None,
     output_flag: str | None,
+    force: bool,
     plan: str | None,
     log: LogChoice,
     title: str | None,
@@ -53,6 +58,7 @@ def map_command(
     show: bool,
     terms: AuditChoice,
     columns: PointOptions,
+    as_json: bool,
 ) -> None:
     """Make a map of the log, or of an audit, as one HTML file.
 
@@ -74,8 +80,13 @@ def map_command(
         raise InputError(f"A map is a web page, so {path} must end in .html.")
     if show and not path:
         raise InputError("--open needs a file to open. Name one in place of -.")
-    if plan is None and (terms.ignore_unknown or columns != PointOptions()):
-        raise InputError("--ignore-unknown and the column options need a plan: add --audit FILE.")
+    if as_json and not path:
+        raise InputError("--json needs standard output for itself. Name a file in place of -.")
+    if plan is None and (terms.ignore_unknown or terms.alt or columns != PointOptions()):
+        raise InputError(
+            "--ignore-unknown, --alt and the column options need a plan: add --audit FILE."
+        )
+    findings = None
     streets = _tiles(tiles, attribution)
     with log.read() as opened:
         keep = source_files(opened)
@@ -85,10 +96,10 @@ def map_command(
         else:
             report = terms.run(plan, columns, opened)
             say(summary(report))
-            sheet = audit_sheet(report)
+            sheet, findings = audit_sheet(report), report.findings
             default_title = "Audit" if plan == "-" else f"Audit of {Path(plan).name}"
             keep.append(Path(plan))
-    with opened_output(path, keep) as file:
+    with opened_output(path, keep, None if force else _is_map) as file:
         write_page(sheet, file, title=title or default_title, tiles=streets)
 
     if unplaced := [plain(mark.name) for mark in sheet.marks if not mark.on_map]:
@@ -99,6 +110,17 @@ def map_command(
         )
     placed = counted(len(sheet.marks) - len(unplaced), "place")
     say(f"Mapped {placed}{' (simulated)' if sheet.simulated else ''} in {path or 'the output'}.")
+    if as_json:
+        emit(
+            {
+                "file": str(path),
+                "places": len(sheet.marks) - len(unplaced),
+                "unplaced": len(unplaced),
+                "counts": Counter(mark.status for mark in sheet.marks),
+                "findings": findings,
+                "simulated": sheet.simulated,
+            }
+        )
     if show and path:
         import webbrowser
 
@@ -108,6 +130,11 @@ def map_command(
 
 def _is_page(path: Path) -> bool:
     return path.suffix.lower() in (".html", ".htm")
+
+
+def _is_map(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b'<meta name="generator" content="gcc-tag">' in file.read(_HEAD)
 
 
 def _tiles(url: str | None, attribution: str | None) -> Tiles | None:

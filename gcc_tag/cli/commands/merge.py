@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from gcc_tag.cli.code_options import json_option
 from gcc_tag.cli.log_options import LogChoice, log_file_option
@@ -15,14 +16,24 @@ from gcc_tag.fieldwork.log import Log
 
 @click.command("merge")
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path, readable=False), help="The same as --log."
+)
 @log_file_option
 @json_option
-def merge_command(files: tuple[Path, ...], log: LogChoice, as_json: bool) -> None:
+def merge_command(
+    files: tuple[Path, ...], output: Path | None, log: LogChoice, as_json: bool
+) -> None:
     """Add other crews' logs to yours.
 
     The events in FILES are added to the log given with --log, which is created if it is missing.
     FILES stay as they are, and merging one twice changes nothing.
     """
+    if output is not None:
+        source_of_log = click.get_current_context().get_parameter_source("log_file")
+        if source_of_log is ParameterSource.COMMANDLINE and log.named != output:
+            raise click.UsageError("--log and --output name two logs to merge into. Give one.")
+        log = LogChoice(output)
     for file in files:
         with Log.read(file) as source:
             if log.named is None and source.has_simulations():

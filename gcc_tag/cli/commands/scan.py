@@ -31,8 +31,8 @@ class _NobodyReads(Exception):
 @click.option(
     "--format",
     "output_format",
-    type=click.Choice(["csv", "jsonl", "nmea"], case_sensitive=False),
-    help="Print for other programs. nmea makes the tags a position source.",
+    type=click.Choice(["csv", "json", "jsonl", "nmea"], case_sensitive=False),
+    help="Print for other programs. json means jsonl; nmea makes the tags a position source.",
 )
 @json_option
 @observer_options
@@ -64,6 +64,7 @@ def scan_command(
     from gcc_tag.cli.scan_observer import Observer
     from gcc_tag.cli.scan_visit import Tally, Visit
 
+    output_format = "jsonl" if output_format == "json" else output_format
     _check_usage(output_format, as_json, gps)
     tally = Tally()
     with ExitStack() as stack:

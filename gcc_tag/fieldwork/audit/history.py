@@ -32,6 +32,9 @@ class TagHistory:
     contents: tuple[Content, ...]
 
     def read_since(self, since: datetime | None) -> bool:
+        """Return whether the tag counts. A released one must have been read since, as well."""
+        if self.state.released_at:
+            return False
         return since is None or (self.read_at is not None and self.read_at >= since)
 
 

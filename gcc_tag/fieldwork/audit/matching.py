@@ -33,7 +33,9 @@ def match(
 ) -> list[TagHistory]:
     """Give the tags to their slots. Return those that belong to none."""
     # Where a tag has been replaced, the newer one gets the point.
-    tags = sorted(tags, key=lambda tag: tag.state.last_seen, reverse=True)
+    tags = sorted(
+        tags, key=lambda tag: (not tag.state.released_at, tag.state.last_seen), reverse=True
+    )
     by_code: dict[bytes | None, list[Slot]] = defaultdict(list)
     for slot in slots:
         by_code[slot.code].append(slot)

@@ -57,7 +57,19 @@ def sighting(
 
 def without_place(state: TagState) -> str:
     """Return what is the matter with a tag that holds no code, as the rest of a sentence."""
-    return _WITHOUT_PLACE.get(state.status, "holds no place")
+    return without_place_as(state.status)
+
+
+def without_place_as(status: str) -> str:
+    return _WITHOUT_PLACE.get(status, "holds no place")
+
+
+def released(state: TagState) -> str:
+    """Return the sentence on a tag that `batch --redo` gave up, or nothing."""
+    if state.released_at is None:
+        return ""
+    day = format_day(state.released_at)
+    return f"Tag {state.tag} was released by --redo on {day}, and has not been read since."
 
 
 def counted(number: int, thing: str) -> str:

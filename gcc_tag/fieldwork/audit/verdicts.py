@@ -13,6 +13,7 @@ from gcc_tag.fieldwork.audit.sighting import (
     Sighting,
     format_day,
     format_distance,
+    released,
     sighting,
     without_place,
 )
@@ -96,7 +97,8 @@ def judge_point(slot: Slot, row: int, since: datetime | None, tolerance: float) 
     elif fresh and fresh[0].away:
         status, sentences = "moved", [_found_away(fresh[0])]
     elif fresh:
-        status, sentences = "confirmed", [_last_read(max(slot.holders, key=_read_at))]
+        counting = next(tag for tag in slot.holders if tag.read_since(since))
+        status, sentences = "confirmed", [_last_read(counting)]
     elif stale:
         status, sentences = "not_seen", []
     elif slot.former:
@@ -131,11 +133,16 @@ def judge_unknown(state: TagState, since: datetime | None, tolerance: float) -> 
         holds = f"holds {format_decimal(state.location)}, which is not in the plan"
     else:
         holds = without_place(state)
+    sentences = [
+        f"Tag {state.tag} {holds}.",
+        _found_away(seen) if seen.away else "",
+        released(state),
+    ]
     return Verdict(
         status="unknown",
         # A spare tag or a passing bank card is no fault of the site.
-        finding=state.status in ("ok", "damaged", "unconfirmed"),
-        detail=f"Tag {state.tag} {holds}." + (f" {_found_away(seen)}" if seen.away else ""),
+        finding=state.status in ("ok", "damaged", "unconfirmed") and not state.released_at,
+        detail=" ".join(filter(None, sentences)),
         name=state.name,
         row=None,
         code=state.code,
@@ -153,6 +160,8 @@ def _last_read(tag: TagHistory) -> str:
 
 
 def _not_read(tag: TagHistory) -> str:
+    if tag.state.released_at:
+        return released(tag.state)
     if format_day(tag.state.last_seen) == format_day(_read_at(tag)):
         return _last_read(tag)
     return f"{_last_read(tag)} On {format_day(tag.state.last_seen)} it was seen but not read."

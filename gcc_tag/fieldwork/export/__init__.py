@@ -6,15 +6,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from gcc_tag.code import encode
 from gcc_tag.errors import InputError
 from gcc_tag.fieldwork.export import writers
 from gcc_tag.fieldwork.export.writers import Waypoint
 from gcc_tag.fieldwork.log import TagState
+from gcc_tag.records import code_record
 
-__all__ = ["FORMATS", "Exported", "export", "format_of"]
+__all__ = ["FORMATS", "Exported", "export", "format_of", "records"]
 
 FORMATS: dict[str, Callable[[Iterable[Waypoint]], Iterator[str]]] = {
     "csv": writers.csv_lines,
@@ -43,24 +44,38 @@ def export(tags: Iterable[TagState], file: TextIO, file_format: str) -> Exported
     """Write one record for each tag that holds a latitude and a longitude."""
     if file_format not in FORMATS:
         raise InputError(f"There is no format {file_format!r}. Use one of {', '.join(FORMATS)}.")
-    # After a batch, this is the order of the plan.
-    tags = sorted(tags, key=lambda tag: tag.first_seen)
     exported = Exported()
-    file.writelines(FORMATS[file_format](_waypoints(tags, file_format, exported)))
+    file.writelines(FORMATS[file_format](_waypoints(tags, exported)))
     return exported
 
 
-def _waypoints(
-    tags: Iterable[TagState], file_format: str, exported: Exported
-) -> Iterator[Waypoint]:
+def records(tags: Iterable[TagState], exported: Exported) -> Iterator[dict[str, Any]]:
+    """Yield what `export` would write, with the keys of `--json`, and count it in `exported`."""
+    for point in _waypoints(tags, exported):
+        state = point.state
+        yield {
+            "name": point.name,
+            "status": state.status,
+            **point.facts(),
+            **code_record(state.code, state.location),
+        }
+
+
+def _waypoints(tags: Iterable[TagState], exported: Exported) -> Iterator[Waypoint]:
     without_code: Counter[str] = Counter()
     other_dialect = 0
-    for state in tags:
+    # After a batch, this is the order of the plan.
+    for state in sorted(tags, key=lambda tag: tag.first_seen):
         place = state.location
         if place is None:
             without_code[state.status] += 1
             continue
         tag = f"Tag {state.tag} ({state.name})" if state.name else f"Tag {state.tag}"
+        if state.released_at:
+            exported.notices.append(
+                f"{tag} is left out: it was released by --redo, and has not been read since."
+            )
+            continue
         if place.latitude is None or place.longitude is None:
             absent = [axis for axis in ("latitude", "longitude") if getattr(place, axis) is None]
             exported.notices.append(f"{tag} is left out: it has no {' and no '.join(absent)}.")

@@ -14,6 +14,7 @@ from gcc_tag.fieldwork.audit.sighting import (
     Sighting,
     counted,
     format_day,
+    released,
     sighting,
     without_place,
 )
@@ -115,6 +116,8 @@ def _tag_mark(tag: TagHistory, since: datetime | None, tolerance: float) -> Mark
             status = "erased" if state.status == "blank" else "damaged"
         note = f"The tag {without_place(state)}."
         note += " Shown at the last place that it was given." if last else ""
+    elif state.released_at:
+        status, note = "not_seen", released(state)
     elif not tag.read_since(since):
         status, note = "not_seen", f"Last read on {format_day(tag.read_at or state.last_seen)}."
     elif seen.away:
