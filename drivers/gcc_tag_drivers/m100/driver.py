@@ -69,7 +69,7 @@ class M100(SerialDriver[Frame], Gen2Driver):
         # What the module was last told to select, and at which count of losses.
         self._selected: tuple[bytes, int] | None = None
         self._mode_set_at: int | None = None
-        self._last_access = 0.0
+        self._last_access = self._last_notice = 0.0
         barrier = commands.version(M100_HEAD)
         super().__init__(request, Channel(wire, "M100", frames.parse, barrier, self._note_stray))
 
@@ -84,6 +84,9 @@ class M100(SerialDriver[Frame], Gen2Driver):
         return sightings
 
     def stragglers(self) -> list[Gen2Sighting]:
+        # In case the marker was answered out of turn. Reading a TID usually takes this long anyway.
+        if (left := self._last_notice + self._gap - self._wire.now()) > 0:
+            self._channel.receive(lambda frame: False, left)
         late = list(self._late)
         self._late.clear()
         return late
@@ -145,6 +148,7 @@ class M100(SerialDriver[Frame], Gen2Driver):
         sightings: list[Gen2Sighting] = []
         while frame and (sighting := frames.sighting(frame)) and len(sightings) < _MOST_SIGHTINGS:
             sightings.append(sighting)
+            self._last_notice = self._wire.now()
             patient = marked or len(sightings) > 1
             frame = self._channel.receive(is_next, self._gap * (_PATIENCE if patient else 1))
         if frame is None:
