@@ -189,7 +189,7 @@ class TestRefusals:
 
     def test_the_wait_for_a_locked_log_ends(self, path, monkeypatch):
         monkeypatch.setattr(log_file, "BUSY_TIMEOUT", 0.05)
-        with Log.open(path) as first, Log.open(path) as second, first.transaction():  # noqa: SIM117
+        with Log.open(path) as first, Log.open(path) as second, first.transaction():
             with pytest.raises(StorageError, match="locked"):
                 second.add(event(0))
 
