@@ -74,6 +74,17 @@ class Channel(Generic[F]):
         self._last_frame, self._last_answer = question.frame, answer
         return answer
 
+    def poll(self, question: Question[F]) -> F | None:
+        """Like `ask_once`, for a question that is asked over and over.
+
+        A repeated answer would put every later one a step behind, so after two equal answers the
+        next different command passes a barrier first.
+        """
+        previous = self._last_answer
+        answer = self.ask_once(question)
+        self._doubtful |= answer is not None and answer == previous
+        return answer
+
     def ask_optional(self, question: Question[F]) -> F | None:
         """Send a command that some firmware meets with silence."""
         return self.ask_once(question) or self.ask_once(question)

@@ -147,3 +147,12 @@ def test_one_device_is_chosen_among_the_slots(names, part, chosen):
 def test_report_08_an_unsuitable_reader_is_told_from_an_absent_one(names, part, match):
     with pytest.raises(gcc_tag.ReaderError, match=match):
         choose_slots(names, part)
+
+
+def test_a_repeated_poll_reply_does_not_turn_a_tag_into_another_kind_of_card():
+    for arrival in range(2, 20):
+        with reader_on("pn532", timing=True) as (sim, reader):
+            tag = make_tag("ntag213")
+            sim.faults.repeat_reply(arrival - 1, 0.06)
+            sim.faults.before_command(arrival, lambda s=sim, t=tag: s.place(t))
+            assert reader.read().tag == tag.id

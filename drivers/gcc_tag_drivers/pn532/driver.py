@@ -213,12 +213,12 @@ class Pn532(SerialDriver[Reply], NfcDriver):
     def _list(self, most: int, uid: bytes = b"") -> list[NfcTarget]:
         self._listed = {}
         data = bytes([most]) + _TYPE_A + frames.cascaded(uid)
-        reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+        reply = self._channel.poll(_question(IN_LIST_PASSIVE_TARGET, data))
         if reply is None:
             # The chip may have restarted, and be polling for ever again.
             self._channel.ask(_question(RF_CONFIGURATION, _FEW_RETRIES))
             self._reset_field()
-            reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+            reply = self._channel.poll(_question(IN_LIST_PASSIVE_TARGET, data))
         if reply and reply.refused and most > 1:
             self._most_targets = 1
             return self._list_all()
@@ -235,7 +235,7 @@ class Pn532(SerialDriver[Reply], NfcDriver):
         data, identifier, kind = _STRANGERS[index]
         if self._stranger is not None:
             self._reset_field()
-        reply = self._channel.ask_once(_question(IN_LIST_PASSIVE_TARGET, data))
+        reply = self._channel.poll(_question(IN_LIST_PASSIVE_TARGET, data))
         found = reply is not None and len(reply.data) >= identifier.stop
         self._stranger = index if found else None
         return [NfcTarget(reply.data[identifier], kind)] if reply and found else []
