@@ -42,10 +42,11 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	$(PIP) --editable .
 	@touch $@
 
-# rfid-r200 asks for Python 3.12, but runs on older ones. pyscard needs a compiler on Linux.
+# Two peers ask for a newer Python, but run on 3.10. pyscard needs a compiler on Linux.
 $(VENV)/.tests: $(VENV)/.product
 	$(PIP) --editable '.[test,peers]'
-	$(PIP) --ignore-requires-python --no-deps rfid-r200==0.1.1 pyserial-asyncio==0.6
+	$(PIP) --ignore-requires-python --no-deps rfid-r200==0.1.1 pyserial-asyncio==0.6 \
+	  wabson.chafon-rfid==1.0.0
 	@$(PIP) pyscard >/dev/null 2>&1 || echo "pyscard does not build here, so its tests will skip."
 	@touch $@
 
