@@ -140,17 +140,20 @@ class Type2Tag(NfcTag):
         first = FIRST_USER_PAGE + offset // PAGE
         if self._fast_read and end - offset > _READ_SIZE:
             count = min(-(-(end - offset) // PAGE), _FAST_READ_PAGES)
-            frame = _FAST_READ + bytes([first, first + count - 1])
-            data = self._probe(lambda: self._driver.transceive(self._target, frame))
-            if data and len(data) == count * PAGE:
+            if data := self._read_fast(first, count):
                 return data
-            self._fast_read = False
         return self._read_pages(first)[: self.capacity - offset]
 
     def _store(self, offset: int, data: bytes) -> None:
         if not 0 <= offset <= self.capacity - PAGE:
             raise AssertionError(f"offset {offset} is outside user memory")
         self._driver.write(self._target, FIRST_USER_PAGE + offset // PAGE, data)
+
+    def _read_fast(self, first: int, count: int) -> bytes | None:
+        frame = _FAST_READ + bytes([first, first + count - 1])
+        data = self._probe(lambda: self._driver.transceive(self._target, frame))
+        self._fast_read = data is not None and len(data) == count * PAGE
+        return data if self._fast_read else None
 
     def _read_once(self, page: int) -> tuple[bytes, bool]:
         """Return up to four pages, and whether the tag wrapped around to page 0 after them."""
@@ -215,6 +218,15 @@ class Type2Tag(NfcTag):
         bits = int.from_bytes(self._optional_page(self._model.user_end)[:2], "little")
         return bool(bits >> self._model.lock_bit(page) & 1)
 
+    def _auth0_page(self) -> bytes:
+        """Every write needs this one page, so it is asked for alone where the chip allows."""
+        page = self._model.config
+        if page is None:
+            return b""
+        if self._fast_read and page not in self._system and (data := self._read_fast(page, 1)):
+            self._system[page] = data
+        return self._optional_page(page)
+
     def _config(self) -> bytes:
         """Return the AUTH0 and ACCESS pages, or nothing."""
         first = self._model.config
@@ -226,11 +238,11 @@ class Type2Tag(NfcTag):
         if self._model.pages == chips.ULTRALIGHT_C.pages and self._model.lock_bits:
             page = self._optional_page(chips.ULTRALIGHT_C_AUTH0)
             return page[0] if page else None
-        config = self._config()
+        config = self._auth0_page()
         return config[3] if config else None
 
     def _mirror_page(self) -> int:
-        config = self._config()
+        config = self._auth0_page()
         # NTAG210 and 212 have no switch: there, any page from 4 up turns the mirror on.
         switched_on = config and (config[0] >> 6 or self._model.pages < chips.NTAG213.pages)
         return config[2] if switched_on and self._model.identified else 0
