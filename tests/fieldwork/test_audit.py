@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gcc_tag.code import Location, encode
@@ -262,6 +262,7 @@ PLACES = st.sampled_from([GATE, WELL, OAK])
     st.lists(st.tuples(NAMES, PLACES), max_size=5),
     st.lists(st.tuples(st.sampled_from("ABCD"), PLACES | st.just("damaged"), NAMES), max_size=10),
 )
+@example([(None, WELL), ("a", WELL)], [("A", GATE, "a"), ("A", WELL, None)])
 def test_no_tag_is_lost_or_counted_twice(points, steps):
     site, truth = SiteLog(), {}
     for tag, content, name in steps:

@@ -119,12 +119,12 @@ class _Vacancies:
         found = False
         for content in tag.contents:
             serving = content.code == tag.state.code and content.code in self._planned
-            if not serving and (slot := self._take(content)):
+            if not serving and (slot := self._take(content, tag.state.code)):
                 slot.former.append(tag)
                 found = True
         return found
 
-    def _take(self, content: Content) -> Slot | None:
+    def _take(self, content: Content, held: bytes | None) -> Slot | None:
         keys: list[Hashable]
         if content.name and (content.code, content.name) in self._planned:
             keys = [(content.code, content.name)]
@@ -134,7 +134,8 @@ class _Vacancies:
             keys = _loose_keys(content.location, content.name)
         for key in keys:
             stack = self._stacks.get(key)
-            while stack:
+            # A tag that holds a point's code, for another point at that place, has not lost it.
+            while stack and stack[-1].code != held:
                 if not (slot := stack.pop()).former:
                     return slot
         return None
