@@ -173,6 +173,8 @@ class Ledger:
             )
         elif not self.in_job(claim) or not (row := first_free(same)):
             return False
+        elif any(c.implied or c.identity != claim.identity for r in same for c in r.claims):
+            return False  # a claim that only resembles these rows may have to make way
         self._give(row, claim)
         return True
 

@@ -1,7 +1,6 @@
 """Edited files, --redo and merged logs."""
 
 import sqlite3
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -232,10 +231,10 @@ CLAIM = st.tuples(ROW, st.sampled_from(["x", "y", "z"]), st.sampled_from(["held"
 @settings(max_examples=300)
 @given(st.lists(ROW, min_size=1, max_size=5), st.lists(CLAIM, max_size=6))
 @example(["A:1", "A:1"], [("A:2", "x", "done"), ("A:1", "x", "held")])
+@example([":2", "A:2", ":2"], [("B:2", "x", "held"), (":2", "x", "held")])
 def test_a_running_station_sees_what_a_new_one_would(rows, claims):
     def view(ledger):
-        # Rows that are alike in name and position can stand for each other.
-        held = Counter((row.point.name, row.point.location) for row in ledger.held())
+        held = {row.point.row for row in ledger.held()}
         return [len(r.claims) > 0 for r in ledger.rows], ledger.open_rows, held
 
     rows = points(" ".join(rows))
