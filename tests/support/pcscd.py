@@ -73,6 +73,8 @@ def with_pcscd(test):
         case = os.environ["PYTEST_CURRENT_TEST"].rsplit(" ", 1)[0].split("::", 1)[1]
         node = f"{test.__globals__['__file__']}::{case}"
         command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", node]
+        # Any user is root in the rig, and must not meet the real root's temporary folder.
+        command.append(f"--basetemp={_RIG / 'pytest'}")
         output = run_with_pcscd(command, env={"PYTEST_ADDOPTS": ""}).stdout
         require("1 passed" in output, f"skipped in the rig:\n{output}")
         return None
