@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from gcc_tag.cli.code_options import Command
 from gcc_tag.cli.output import plain, say
 from gcc_tag.errors import InputError
 
 if TYPE_CHECKING:
     from gcc_tag.positions.gps import Fix, Gps
-
-Command = Callable[..., Any]
 
 
 def metres(text: str) -> float:

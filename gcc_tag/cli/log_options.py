@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from gcc_tag.cli.code_options import Command
+
 if TYPE_CHECKING:
     from gcc_tag.fieldwork.log import Log
     from gcc_tag.fieldwork.log_recorder import Recorder
     from gcc_tag.reader import Reader
-
-Command = Callable[..., Any]
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import click
 
+from gcc_tag.cli.code_options import Command
 from gcc_tag.positions.points import PointOptions
-
-Command = Callable[..., Any]
 
 _COLUMN = "COLUMN"
 _OPTIONS: dict[str, dict[str, Any]] = {

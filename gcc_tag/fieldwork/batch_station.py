@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 
 from gcc_tag.driver import ReaderGoneError
 from gcc_tag.errors import AmbiguousTagError, NoTagError, ReaderError
+from gcc_tag.operations.field import REPLUG_SECONDS
+from gcc_tag.operations.gen2_field import Gen2Field
 from gcc_tag.reader import Reader
 from gcc_tag.reading import Reading
 
 _LOOK_SECONDS = 0.25
-# At the edge of the field, a UHF tag misses many inventories without having left.
-_UHF_ABSENCE = 1.5
-_REPLUG_SECONDS = 0.5
 _MOST_READER_FAULTS = 5
 
 CROWD = "Several tags are in range. Take away all but one."
@@ -78,7 +77,7 @@ class Station:
             raise error
 
     def _reconnect(self) -> bool:
-        self._reader.pause(_REPLUG_SECONDS)
+        self._reader.pause(REPLUG_SECONDS)
         try:
             self._reader.reconnect()
         except ReaderError:
@@ -93,7 +92,7 @@ class Station:
             present = self._visits.setdefault(reading.tag, Visit(reading))
             present.reading, present.last_seen = reading, now
         for tag, visit in list(self._visits.items()):
-            absence = _LOOK_SECONDS if visit.reading.epc is None else _UHF_ABSENCE
+            absence = _LOOK_SECONDS if visit.reading.epc is None else Gen2Field.absence
             if now - visit.last_seen >= absence:
                 del self._visits[tag]
         return present

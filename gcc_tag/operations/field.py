@@ -9,6 +9,8 @@ from gcc_tag.tags.base import Tag
 
 #: The pause between two looks at the field.
 POLL_SECONDS = 0.05
+#: The pause between two tries to reach a reader that was unplugged.
+REPLUG_SECONDS = 0.5
 
 _MOST_LISTED = 6
 
@@ -27,7 +29,7 @@ class Field(ABC):
     absence: float
 
     @abstractmethod
-    def look(self, wanted: bytes | None = None) -> dict[bytes, Presence]:
+    def look(self) -> dict[bytes, Presence]:
         """Poll once. Reads no tag's memory."""
 
     @abstractmethod

@@ -37,9 +37,10 @@ class Gen2Field(Field):
         self._driver = driver
         self._seen: dict[bytes, list[Gen2Sighting]] = {}
         self._last_found = (_UNKNOWN, b"")
+        # Whether the driver's search for twins has served as a second look at the field.
         self._looked_again = False
 
-    def look(self, wanted: bytes | None = None) -> dict[bytes, Presence]:
+    def look(self) -> dict[bytes, Presence]:
         self._seen = {}
         self._add(self._driver.inventory())
         return {

@@ -19,18 +19,18 @@ class NfcField(Field):
         self._driver, self._keys = driver, keys
         self._targets: dict[bytes, NfcTarget] = {}
 
-    def look(self, wanted: bytes | None = None) -> dict[bytes, Presence]:
-        self._targets = {target.uid: target for target in self._driver.poll(wanted)}
+    def look(self) -> dict[bytes, Presence]:
+        self._targets = {target.uid: target for target in self._driver.poll(None)}
         return dict.fromkeys(self._targets, Presence())
 
     def tags(self, key: bytes) -> list[Tag]:
         return [self._tag(self._targets[key])]
 
     def find(self, wanted: bytes | None) -> Tag | None:
-        uids = [uid for uid in self.look(wanted) if wanted in (None, uid)]
-        if len(uids) > 1:
-            raise ambiguous("UID", uids)
-        return self._tag(self._targets[uids[0]]) if uids else None
+        targets = {t.uid: t for t in self._driver.poll(wanted) if wanted in (None, t.uid)}
+        if len(targets) > 1:
+            raise ambiguous("UID", targets)
+        return self._tag(targets.popitem()[1]) if targets else None
 
     def _tag(self, target: NfcTarget) -> Tag:
         if target.kind is NfcKind.TYPE2 and len(target.uid) >= 4:

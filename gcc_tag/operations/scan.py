@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from gcc_tag.driver import Driver, ReaderGoneError, TagCommandError, TagGoneError
 from gcc_tag.errors import ReaderError
 from gcc_tag.layouts.content import Content
-from gcc_tag.operations.field import POLL_SECONDS, Field, Presence
+from gcc_tag.operations.field import POLL_SECONDS, REPLUG_SECONDS, Field, Presence
 from gcc_tag.tags.base import Tag
 
-_REPLUG_POLL_SECONDS = 0.5
 _MISSES_TO_LEAVE = 2
 # An inventory of a crowd runs out of time, and each one leaves out other tags.
 _TAGS_PER_FURTHER_MISS = 25
@@ -117,7 +116,7 @@ def watch(
 
 def _await_reader(driver: Driver, deadline: float, on_idle: Callable[[], None]) -> None:
     while True:
-        driver.clock.sleep(_REPLUG_POLL_SECONDS)
+        driver.clock.sleep(REPLUG_SECONDS)
         try:
             driver.reopen()
             return
