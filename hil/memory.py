@@ -6,7 +6,7 @@ from gcc_tag import Reader, UnsupportedTagError, WriteNotConfirmedError
 from gcc_tag.code import CODE_SIZE, DEFAULT_HEADER
 from gcc_tag.layouts import order
 from gcc_tag.layouts.marks import SEALED_SIZE
-from gcc_tag.layouts.memory import Container
+from gcc_tag.layouts.memory import Container, Dialect
 from gcc_tag.layouts.plan import Plan
 from gcc_tag.operations.store import store
 from gcc_tag.reading import Layout
@@ -68,7 +68,7 @@ def load(reader: Reader, tag_id: str, image: bytes, timeout: float) -> None:
 
     tag, plan = reader._engage(tag_id, None, timeout, prepare)
     if plan.steps:
-        store(tag, plan)
+        store(tag, plan, Dialect())
     if dump(reader, tag_id, len(image), timeout) != image:
         raise WriteNotConfirmedError(f"{tag} does not hold the bytes that it was given.", tag_id)
 

@@ -18,14 +18,12 @@ from gcc_tag.tags.base import ATTEMPTS, Tag, UnchangedError
 
 PRESENT_AGAIN = "Present the same tag again and repeat the command."
 
-_USUAL = Dialect()
-
 
 class _MismatchError(TagCommandError):
     """The tag acknowledged every write, yet holds something else."""
 
 
-def store(tag: Tag, plan: Plan, dialect: Dialect = _USUAL) -> None:
+def store(tag: Tag, plan: Plan, dialect: Dialect) -> None:
     """Write and verify. Raises TagLockedError only if the tag is known to be unchanged."""
     with unconfirmed_on_failure(tag, "the write"):
         first = True

@@ -38,7 +38,6 @@ class Acr122u(PcscReader):
         self._chip = Pn532Chip(self, self.radio)
         self.signals: deque[Signal] = deque(maxlen=1000)
         self.leds = 0
-        self.beeps_on_detection = True
 
     def select_tag(self) -> None:
         super().select_tag()
@@ -55,7 +54,6 @@ class Acr122u(PcscReader):
         if apdu.p1 == 0x48:
             return b"ACR122U201"  # with no status word
         if apdu.p1 == 0x52 and apdu.p2 in (0x00, 0xFF):
-            self.beeps_on_detection = bool(apdu.p2)
             return sw.OK
         return sw.FAILED
 
